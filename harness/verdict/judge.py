@@ -76,7 +76,7 @@ class Judge:
         residuals = self.residuals(x)
         if not (np.isfinite(x).all() and self.problem.is_defined_at(x)):
             return Verdict("evaluation-error", residuals, math.nan)
-        kkt = weak_stationarity(linearise(self.problem, x))
+        kkt = weak_stationarity(linearise(self.problem, x), self.tolerances.kkt)
         stationarity = "solved" if kkt <= self.tolerances.kkt else "not-stationary"
         return Verdict(self._infeasibility(residuals) or stationarity, residuals, kkt)
 

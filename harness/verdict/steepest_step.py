@@ -1,13 +1,12 @@
 """The LP behind the stationarity measure: the best linearised step within the unit 1-norm ball."""
 
-from dataclasses import dataclass
-
 import highspy
 import numpy as np
 from scipy import sparse
 
-from harness.model.parts import Vector
+from harness.verdict.least_squares import LARGE, weak_bound
 from harness.verdict.linearisation import Linearisation
+from harness.verdict.steps import Steps
 
 # Tried in turn: a degenerate LP that defeats one of HiGHS's methods seldom defeats the others.
 _ATTEMPTS: tuple[dict[str, str | float], ...] = (
@@ -27,33 +26,22 @@ _OPTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class Step:
-    descent: float  # -gradient'd, at least 0
-    direction: Vector
+def weak_stationarity(point: Linearisation, tolerance: float) -> float:
+    """The LP's value, or NaN if it could not be solved.
 
-
-def weak_stationarity(point: Linearisation) -> float:
-    """Holds each pair's smaller side, and both where it is biactive. NaN if the LP could not be solved."""
-    smaller_g = point.g <= point.h
-    step = steepest_step(point, smaller_g | point.biactive, ~smaller_g | point.biactive)
-    return np.nan if step is None else step.descent
-
-
-def steepest_step(point: Linearisation, hold_g: np.ndarray, hold_h: np.ndarray) -> Step | None:
-    """The held sides do not move; the others stay within their bounds when linearised."""
+    On a large problem, a proven upper bound within the tolerance stands in for it.
+    """
     if not point.gradient.any():
-        return Step(0.0, np.zeros_like(point.gradient))
-    rows = sparse.vstack([point.rows, point.g_jacobian, point.h_jacobian], format="csr")
-    g_lower, h_lower = np.minimum(-point.g, 0), np.minimum(-point.h, 0)
-    lower = np.concatenate([point.row_lower, np.where(hold_g, 0, g_lower), np.where(hold_h, 0, h_lower)])
-    upper = np.concatenate([point.row_upper, np.where(hold_g, 0, point.g_room), np.where(hold_h, 0, np.inf)])
+        return 0.0
+    steps = Steps(point)
+    if len(point.gradient) > LARGE and (bound := weak_bound(steps, tolerance)) is not None:
+        return bound
+    return _steepest_descent(steps)
 
-    # Within the ball a row changes by at most its largest entry, so one with more slack cannot bind.
-    reach = abs(rows).max(axis=1).toarray().ravel() if rows.shape[0] else np.zeros(0)
-    binding = (lower > -reach) | (upper < reach)
-    rows = sparse.diags_array(1 / reach[binding], format="csr") @ rows[binding]
-    size = len(point.gradient)
+
+def _steepest_descent(steps: Steps) -> float:
+    point, binding = steps.point, steps.binding(1)
+    rows, size = steps.matrix[binding], len(point.gradient)
     matrix = sparse.vstack([sparse.hstack([rows, -rows]), np.ones((1, 2 * size))], format="csr")
 
     lp = highspy.HighsLp()
@@ -61,8 +49,8 @@ def steepest_step(point: Linearisation, hold_g: np.ndarray, hold_h: np.ndarray) 
     lp.col_cost_ = np.concatenate([point.gradient, -point.gradient])
     lp.col_lower_ = np.zeros(2 * size)
     lp.col_upper_ = np.minimum(np.concatenate([point.step_upper, -point.step_lower]), 1)
-    lp.row_lower_ = np.append(lower[binding] / reach[binding], -np.inf)
-    lp.row_upper_ = np.append(upper[binding] / reach[binding], 1)
+    lp.row_lower_ = np.append(steps.lower[binding], -np.inf)
+    lp.row_upper_ = np.append(steps.upper[binding], 1)
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     for attempt in _ATTEMPTS:
@@ -73,6 +61,5 @@ def steepest_step(point: Linearisation, hold_g: np.ndarray, hold_h: np.ndarray) 
         highs.passModel(lp)
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            parts = np.array(highs.getSolution().col_value)
-            return Step(max(0.0, -highs.getObjectiveValue()), parts[:size] - parts[size:])
-    return None
+            return max(0.0, -highs.getObjectiveValue())
+    return np.nan

@@ -2,7 +2,7 @@
 
 from harness.verdict.certificate.certify import Certificate, certify
 from harness.verdict.certificate.lpec import LpecResult, solve_lpec
-from harness.verdict.certificate.steps import AT_LOWER, AT_UPPER, PARTNER_ZERO, Descent, Multipliers
+from harness.verdict.steps import AT_LOWER, AT_UPPER, PARTNER_ZERO, Descent, Multipliers
 
 __all__ = [
     "AT_LOWER",

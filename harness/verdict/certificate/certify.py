@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from harness.verdict.certificate.highs import UndecidedError, share
-from harness.verdict.certificate.least_squares import strong_multipliers
 from harness.verdict.certificate.licq import mpec_licq
 from harness.verdict.certificate.lpec import find_descent
 from harness.verdict.certificate.search import C_MULTIPLIERS, M_MULTIPLIERS, Search
 from harness.verdict.certificate.step_lp import HELD, RISING
-from harness.verdict.certificate.steps import Descent, Multipliers, Steps
 from harness.verdict.judge import Tolerances
+from harness.verdict.least_squares import strong_multipliers
 from harness.verdict.linearisation import Linearisation
+from harness.verdict.steps import Descent, Multipliers, Steps
 
 
 @dataclass

@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import norm
 
-from harness.verdict.certificate.augmented import AugmentedSystem
-from harness.verdict.certificate.steps import Steps
+from harness.verdict.augmented import AugmentedSystem
 from harness.verdict.linearisation import BIACTIVE
+from harness.verdict.steps import Steps
 
 # For the least singular value, with rows of length 1. Between the two, rounding could decide either way.
 _DEPENDENT = 1e-11

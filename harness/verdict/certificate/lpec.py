@@ -8,13 +8,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from harness.verdict.certificate.highs import UndecidedError, share
-from harness.verdict.certificate.least_squares import strong_multipliers
 from harness.verdict.certificate.milp import descent_by_milp
 from harness.verdict.certificate.search import DESCENT, Search
 from harness.verdict.certificate.step_lp import RISING
-from harness.verdict.certificate.steps import Descent, Steps
 from harness.verdict.judge import Tolerances
+from harness.verdict.least_squares import strong_multipliers
 from harness.verdict.linearisation import Linearisation
+from harness.verdict.steps import Descent, Steps
 
 _PINNING_ROUNDS = 20
 

@@ -5,7 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from harness.verdict.certificate.highs import Status, UndecidedError, load, run, share, solve_lp
-from harness.verdict.certificate.steps import Descent, Steps
+from harness.verdict.steps import Descent, Steps
 
 _GAP = 0.01
 

@@ -13,7 +13,7 @@ import numpy as np
 from harness.model.parts import Vector
 from harness.verdict.certificate.highs import UndecidedError
 from harness.verdict.certificate.step_lp import FALLING, HELD, LOOSE, RISING, Solution, StepLp
-from harness.verdict.certificate.steps import Steps
+from harness.verdict.steps import Steps
 
 _OPEN = -1  # no piece chosen; as an index, it picks the last of a question's rules
 _NOISE = 1e-11

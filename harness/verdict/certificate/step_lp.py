@@ -10,7 +10,7 @@ from scipy import sparse
 
 from harness.model.parts import Vector
 from harness.verdict.certificate.highs import load, solve_lp
-from harness.verdict.certificate.steps import Steps
+from harness.verdict.steps import Steps
 
 HELD = (0.0, 0.0)  # the multiplier is free
 RISING = (0.0, np.inf)  # it is >= 0

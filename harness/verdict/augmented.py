@@ -7,17 +7,21 @@ from scipy.sparse.linalg import splu
 from harness.model.parts import Vector
 
 _LONGEST_ROW = 64
+_ON_THE_DIAGONAL = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
 
 
 class AugmentedSystem:
-    """Raises RuntimeError if the system is singular."""
+    """Raises RuntimeError if the system is singular.
 
-    def __init__(self, matrix: sparse.csr_array, diagonal: Vector) -> None:
+    Without `pivoting` the factors are far sparser but may be inaccurate, so check what they give.
+    """
+
+    def __init__(self, matrix: sparse.csr_array, diagonal: Vector, pivoting: bool = True) -> None:
         entries, positions = matrix.tocoo(), np.arange(len(diagonal))
         rows, columns = entries.row + matrix.shape[1], entries.col
         places = np.concatenate([rows, columns, positions]), np.concatenate([columns, rows, positions])
         system = sparse.csr_array((np.concatenate([entries.data, entries.data, diagonal]), places))
-        self._factors = splu(_stretched(system))
+        self._factors = splu(_stretched(system), **({} if pivoting else _ON_THE_DIAGONAL))
         self._second_block = slice(matrix.shape[1], len(diagonal))
 
     def solve(self, first: Vector, second: Vector) -> Vector:

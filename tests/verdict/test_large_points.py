@@ -1,0 +1,45 @@
+"""The least-squares bound that stands in for the verdict's LP on large problems."""
+
+import numpy as np
+import pytest
+
+import harness
+from harness.compilation.mpec import CompiledMpec
+from harness.verdict import least_squares, steepest_step
+from harness.verdict.judge import Judge, Tolerances
+from harness.verdict.linearisation import linearise
+from harness.verdict.steps import Steps
+from macmpec.suite.generators import obstacle
+
+
+def planted(size):
+    problem = CompiledMpec(harness.load(f"obstacle-{size}"))
+    point = obstacle(size).solution
+    return problem, np.array([point[name] for name in problem.names])
+
+
+def test_a_large_minimiser_is_accepted_without_the_lp(monkeypatch):
+    problem, x = planted(2600)
+    monkeypatch.setattr(steepest_step, "_steepest_descent", None)
+    assert Judge(problem, Tolerances()).verdict(x).status == "solved"
+
+
+def test_a_large_point_that_can_descend_is_rejected():
+    problem, x = planted(2600)
+    # In this corner the membrane lies on the obstacle with room to spare, so the load there is free.
+    x[-1] -= 0.01
+    verdict = Judge(problem, Tolerances()).verdict(x)
+    scale = linearise(problem, x).scale
+    assert (verdict.status, verdict.kkt) == ("not-stationary", pytest.approx(0.01 / scale, rel=1e-3))
+
+
+@pytest.mark.parametrize("large", [0, 5000], ids=["on the diagonal", "with pivoting"])
+def test_the_bound_is_never_below_the_lps_value(monkeypatch, large):
+    monkeypatch.setattr(least_squares, "LARGE", large)
+    problem, x = planted(36)
+    random = np.random.default_rng(0)
+    for _ in range(40):
+        noise = 10 ** random.uniform(-9, -1) * random.standard_normal(len(x))
+        point = linearise(problem, x + noise)
+        bound = least_squares.weak_bound(Steps(point), np.inf)
+        assert bound >= steepest_step.weak_stationarity(point, 0) - 1e-9
