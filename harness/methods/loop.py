@@ -6,7 +6,7 @@ from itertools import count, islice
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveInt, create_model
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, create_model
 
 from harness.methods.base import Ending, Method, Task
 from harness.methods.stopping import Stopping, StopSettings
@@ -30,6 +30,7 @@ class LoopSettings(StopSettings):
     t_min: NonNegativeFloat = 1e-16
     max_solves: PositiveInt | None = None
     max_total_iterations: PositiveInt | None = None
+    max_infeasible_solves: NonNegativeInt = 5  # 0 never gives up
 
 
 @cache
@@ -58,12 +59,15 @@ def follow_schedule(
     assert subproblem.solver is not None
     subproblem.solver.on_iterate = lambda x: task.referee.glimpse(subproblem.to_original(x))
     levels = schedule(settings.t0, settings.factor, settings.t_min) if uses_t else iter([0.0])
-    start, iterations = subproblem.nlp.start(), 0
+    start, iterations, violations = subproblem.nlp.start(), 0, list[float]()
     for t in islice(levels, settings.max_solves):
         subproblem.block.t.set_value(t)
         result = solve_guarded(subproblem.solver, start)
-        stopping.record(result, t)
+        measures = stopping.record(result, t)
         if isinstance(result, SolverRaised) or stopping.reached:
+            break
+        violations = [*violations, measures.violation] if result.status == "infeasible" else []
+        if _stays_infeasible(violations, t, settings):
             break
         iterations += result.iterations or 0
         if settings.max_total_iterations and iterations >= settings.max_total_iterations:
@@ -72,6 +76,15 @@ def follow_schedule(
         if is_usable_start(result):
             start = next_start(result.x)
     return Ending(stopping.claimed, CAUSES.get(result.status), result.message)
+
+
+def _stays_infeasible(violations: list[float], t: float, settings: LoopSettings) -> bool:
+    """Whether the latest solves, all locally infeasible, got no nearer. A paper's loop never gives up."""
+    count = settings.max_infeasible_solves
+    if settings.stop != "verdict" or not 0 < count <= len(violations):
+        return False
+    # A scheme that relaxes the bounds is entitled to a violation of t.
+    return violations[-1] > max(violations[-count] / 2, t, settings.stop_tolerance)
 
 
 def _run(scheme: type[Scheme], task: Task) -> Ending:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import PositiveFloat
 
-from harness.methods.base import SolverSettings, Task
+from harness.methods.base import Measures, SolverSettings, Task
 from harness.methods.nlp_residuals import NlpResiduals
 from harness.methods.subproblem import Subproblem
 from harness.solvers.base import SolverResult
@@ -30,7 +30,7 @@ class Stopping:
         self._residuals = NlpResiduals(subproblem.nlp)
         self.reached = self.claimed = False
 
-    def record(self, result: SolverResult, t: float, **notes: float) -> None:
+    def record(self, result: SolverResult, t: float, **notes: float) -> Measures:
         stop, tolerance = self._settings.stop, self._settings.stop_tolerance
         if stop in ("compl", "gradient"):
             with self._referee.stage("verdict"):
@@ -51,3 +51,4 @@ class Stopping:
                 self.claimed = self.reached and residuals.are_within(tolerance)
             case "gradient":
                 self.reached = self.claimed = residuals.gradient <= tolerance and change <= tolerance
+        return measures

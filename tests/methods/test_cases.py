@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import harness
-from harness.methods.loop import schedule
+from harness.methods.loop import LoopSettings, _stays_infeasible, schedule
 from harness.reformulation.registry import BUILT_IN
 from harness.storage.folder import read_results
 
@@ -76,6 +76,36 @@ def test_running_out_of_t_is_not_called_infeasible_where_only_the_pairs_bound_is
     )
     solution = harness.solve(model, method="two-sided", settings={"t_min": 0.01})
     assert (solution.status, solution.violation) == ("not-complementary", pytest.approx(0.01))
+
+
+@pytest.mark.parametrize(
+    ("settings", "solves"),
+    [
+        ({}, 5),
+        ({"max_infeasible_solves": 2}, 2),
+        ({"max_infeasible_solves": 0}, 17),
+        ({"stop": "maxvio"}, 17),
+    ],
+)
+def test_the_loop_gives_up_on_a_problem_that_stays_infeasible(write, settings, solves):
+    text = "var x; var y; minimize f: x; far: x^2 + y^2 <= -3; c: 0 <= x complements y >= 0;"
+    solution = harness.solve(write("a.mod", text), method="scholtes", settings=settings)
+    assert (solution.status, len(solution.trace)) == ("infeasible", solves)
+
+
+@pytest.mark.parametrize(
+    ("violations", "t", "gives_up"),
+    [
+        ([1, 1, 1, 1, 1], 1e-4, True),
+        ([1, 1, 1, 1], 1e-3, False),
+        ([1, 1, 1, 1, 0.4], 1e-4, False),  # it is getting nearer
+        ([9, 1, 1, 1, 1, 1], 1e-5, True),
+        ([0.01] * 5, 0.1, False),  # a relaxed bound accounts for it
+        ([1e-7] * 5, 1e-9, False),  # feasible, whatever the solver says
+    ],
+)
+def test_when_the_loop_gives_up(violations, t, gives_up):
+    assert _stays_infeasible(violations, t, LoopSettings()) is gives_up
 
 
 def test_a_budget_of_iterations_ends_the_loop():
