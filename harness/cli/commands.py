@@ -77,7 +77,7 @@ def run_command(options: Namespace) -> int:
 
     settings = nested(parse_assignments(options.set))
     overrides = {key: vars(options)[key] for key in ("time_limit", "memory_limit", "max_variables", "starts")}
-    overrides |= {key: settings.pop(key) for key in Conditions.model_fields if key in settings}
+    overrides |= {key: settings.pop(key) for key in (*Conditions.model_fields, "starts") if key in settings}
     overrides |= {key: _split(vars(options)[key]) for key in ("problems", "methods", "solvers")}
     overrides |= {key: vars(options)[key] or None for key in ("relax_integers", "ampl")}
     overrides |= {"settings": settings, "plugins": options.plugin}

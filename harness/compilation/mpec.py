@@ -1,6 +1,5 @@
 """The original model, pairs and all, compiled for evaluation."""
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from harness.compilation.functions import Functions
 from harness.compilation.recorder import Recorder
 from harness.model.names import name_of
 from harness.model.pairs import pairs_of
-from harness.model.parts import Vector, constraints_of, objective_of, start_of, variables_of
+from harness.model.parts import Vector, constraints_of, ends_of, objective_of, start_of, variables_of
 
 
 class Values(NamedTuple):
@@ -80,6 +79,5 @@ class CompiledMpec:
 
 
 def _ends(limits: Iterable[tuple[float | None, float | None]]) -> tuple[Vector, Vector]:
-    ends = [(-math.inf if low is None else low, math.inf if high is None else high) for low, high in limits]
-    lower, upper = np.array(ends, dtype=float).reshape(-1, 2).T
+    lower, upper = np.array([ends_of(*limit) for limit in limits], dtype=float).reshape(-1, 2).T
     return lower.copy(), upper.copy()

@@ -14,6 +14,7 @@ from harness.compilation.tape import CONSTANT, Affine, constant_part, scaled
 from harness.errors import HarnessError
 from harness.model.names import name_of, set_name
 from harness.model.pairs import Pair
+from harness.model.parts import ends_of
 
 
 @dataclass
@@ -118,16 +119,12 @@ def _column(variable: Any) -> Column:
         raise HarnessError(
             f"the domain of {name_of(variable)} is neither an interval nor a range of integers"
         )
-    return Column(variable, *_ends(*variable.bounds), start, variable.is_integer())
+    return Column(variable, *ends_of(*variable.bounds), start, variable.is_integer())
 
 
 def _row(constraint: Any, recorder: Recorder) -> Row:
     lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-    return Row(name_of(constraint), recorder.record(body), *_ends(lower, upper), constraint=constraint)
-
-
-def _ends(lower: float | None, upper: float | None) -> tuple[float, float]:
-    return -math.inf if lower is None else lower, math.inf if upper is None else upper
+    return Row(name_of(constraint), recorder.record(body), *ends_of(lower, upper), constraint=constraint)
 
 
 def _shapes_on_a_slot(shape: _Shape) -> Iterator[_Shape]:

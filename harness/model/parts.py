@@ -1,5 +1,6 @@
 """The variables, constraints and objective of a model, in a fixed order."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,11 @@ def set_values(variables: list[Any], point: Vector) -> None:
     for variable, value in zip(variables, point.tolist(), strict=True):
         if not variable.fixed:
             variable.set_value(value, skip_validation=True)
+
+
+def ends_of(lower: float | None, upper: float | None) -> tuple[float, float]:
+    """Pyomo's missing bounds, as infinite ones."""
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
 
 def refuse_unknown_components(model: pyo.Block) -> None:
