@@ -1,6 +1,5 @@
 """One run of one method on a loaded problem, in a process of its own, from the start to the verdict."""
 
-import tempfile
 import time
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -100,13 +99,9 @@ def attempt(loaded: Loaded, spec: RunSpec, conditions: Conditions) -> Attempt:
     result = Attempt(start)
     allowed = conditions.time_limit - sum(loaded.seconds.values())
     judging = _JUDGING_SECONDS + conditions.certificate_limit
-    with (
-        # A killed run cannot remove its own temporary files.
-        tempfile.TemporaryDirectory(prefix="mpec-run-", ignore_cleanup_errors=True) as scratch,
-        Child(
-            partial(_run, loaded, spec, conditions, start, allowed, scratch), allowed, conditions.memory_limit
-        ) as child,
-    ):
+    with Child(
+        partial(_run, loaded, spec, conditions, start, allowed), allowed, conditions.memory_limit
+    ) as child:
         for message in child:
             result.absorb(message)
             if isinstance(message, _Finished):
@@ -129,15 +124,8 @@ def attempt(loaded: Loaded, spec: RunSpec, conditions: Conditions) -> Attempt:
 
 
 def _run(
-    loaded: Loaded,
-    spec: RunSpec,
-    conditions: Conditions,
-    start: Vector,
-    allowed: float,
-    scratch: str,
-    send: Send,
+    loaded: Loaded, spec: RunSpec, conditions: Conditions, start: Vector, allowed: float, send: Send
 ) -> None:
-    tempfile.tempdir = scratch
     answer = [start]
 
     def forward(message: Any) -> None:

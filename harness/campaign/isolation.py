@@ -8,6 +8,7 @@ import faulthandler
 import fcntl
 import math
 import os
+import shutil
 import signal
 import sys
 import tempfile
@@ -51,6 +52,7 @@ class Child:
     def __init__(self, work: Callable[[Send], None], seconds: float = math.inf, megabytes: float = math.inf):
         self.limit(seconds, megabytes)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._scratch = tempfile.mkdtemp(prefix="mpec-run-")  # a killed child cannot remove its own files
         self._wait_status: int | None = None
         sys.stdout.flush()
         sys.stderr.flush()
@@ -97,6 +99,7 @@ class Child:
                 self.connection.close()
                 self._log.close()
                 os.close(self._lifeline)
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
     def receive(self) -> Any:
         try:
@@ -137,6 +140,7 @@ class Child:
             _alive.clear()
             _die_with_parent(lifeline)
             _redirect_output(self._log.fileno())
+            tempfile.tempdir = self._scratch
             outcome = _outcome_of(work, send)
             sys.stdout.flush()
             send(outcome)

@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -29,7 +28,6 @@ from harness.solvers.ipopt_common import ipopt_options
 from harness.solvers.registry import ASL_PREFIX
 
 _STUB = "problem"
-_REMOVE_AT_END_OF_INPUT = "import sys; sys.stdin.read(); import shutil; shutil.rmtree(sys.argv[1], True)"
 _OUTPUT_READ, _OUTPUT_QUOTED = 2**16, 600  # how much of its end, in bytes and in characters
 _TAKES_IPOPT_OPTIONS = re.compile(r"ipopt|pounce", re.IGNORECASE)
 _OPTION_NAME = re.compile(r"[A-Za-z_][\w.:-]*")
@@ -168,14 +166,8 @@ class AslSolver(Solver):
 
 @contextmanager
 def _scratch_folder() -> Iterator[Path]:
-    """A run past its time limit is killed with its whole process group, so a process outside it tidies up."""
     with tempfile.TemporaryDirectory(prefix="mpec-asl-") as folder:
-        command = [sys.executable, "-ISc", _REMOVE_AT_END_OF_INPUT, folder]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as janitor:
-            try:
-                yield Path(folder)
-            finally:
-                janitor.kill()
+        yield Path(folder)
 
 
 def _solution_in(folder: Path, variables: int) -> Solution:

@@ -143,6 +143,12 @@ def test_perturbed_starts_are_seeded_and_each_rows_command_repeats_it(cases, tmp
         assert (again["objective"], again["iterations"]) == (row.objective, row.iterations)
 
 
+def test_the_keys_of_perturbed_starts_can_all_be_set(tmp_path, mpec):
+    keys = ["--set", "starts=2", "--set", "start_seed=7", "--set", "start_spread=0.5"]
+    assert mpec("run", "--problems", "e3", "--methods", "direct", *keys, "--out", tmp_path).status == 0
+    assert [row.start for row in read_results(tmp_path).rows] == [0, 1, 2]
+
+
 def test_a_broken_scheme_trips_the_gate(write, tmp_path, mpec):
     def campaign(relation, out):
         source = "import harness\nclass Mine(harness.Scheme):\n    name = 'mine'\n"

@@ -95,6 +95,17 @@ def test_a_stopped_runner_leaves_no_process_and_resumes(campaign, mpec, how):
     assert (campaign.statuses(), len(campaign.started())) == (["solved"] * 5, 3 + 3)
 
 
+def test_ctrl_c_leaves_no_temporary_files(campaign, tmp_path, monkeypatch):
+    temporary = tmp_path / "temporary"
+    temporary.mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    runner = campaign.start()
+    assert list(temporary.iterdir())
+    runner.send_signal(signal.SIGINT)
+    runner.communicate()
+    assert not list(temporary.iterdir())
+
+
 @pytest.mark.parametrize("victim", [lambda run: run, psutil.Process.parent], ids=["run", "worker"])
 def test_a_killed_worker_costs_one_row_which_is_run_again(campaign, mpec, victim):
     runner = campaign.start()

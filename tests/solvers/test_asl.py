@@ -1,6 +1,5 @@
 import math
 import tempfile
-import time
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -153,9 +152,7 @@ def test_a_killed_run_leaves_no_files(stand_in, nlp, tmp_path):
     solver = stand_in(f"pwd >'{tmp_path}/folder'; kill -KILL 0")  # its own process group, as at a time limit
     with Child(lambda _: solver(nlp, setup()).solve(nlp.start()), seconds=60) as run:
         assert list(run)[-1].cause == "crash"
-    folder, deadline = Path((tmp_path / "folder").read_text().strip()), time.monotonic() + 30
-    while folder.exists() and time.monotonic() < deadline:
-        time.sleep(0.02)
+    folder = Path((tmp_path / "folder").read_text().strip())
     assert folder.name.startswith("mpec-asl-")
     assert not folder.exists()
 
