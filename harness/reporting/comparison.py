@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from harness.reporting.outcomes import MISSING, absent_row, listing, method_label
 from harness.storage.folder import Results
-from harness.storage.records import SOLVED, Row, RunKey
+from harness.storage.records import SOLVED, PlannedMethod, Row, RunKey
 
 
 class Difference(NamedTuple):
@@ -73,15 +73,28 @@ def task_differences(before: Results, after: Results) -> list[Difference]:
 
 
 def setting_differences(before: Results, after: Results) -> list[Difference]:
-    old, new = (
-        {
-            (planned.method, planned.solver): {"algorithm": planned.algorithm, "setting": planned.settings}
-            for planned in results.manifest.methods
-        }
-        for results in (before, after)
-    )
-    shared = [method for method in old if method in new]
-    return [found for key in shared for found in _differences(method_label(*key), old[key], new[key])]
+    return [
+        found
+        for label, old, new in _shared_methods(before, after)
+        for found in _differences(
+            label, *({"algorithm": side.algorithm, "setting": side.settings} for side in (old, new))
+        )
+    ]
+
+
+def added_settings(before: Results, after: Results) -> list[Difference]:
+    """The setting differences that come from newer code, and not from what the user asked for.
+
+    A manifest lists all of a method's settings, so one that it lacks did not exist yet.
+    A table of options holds only what the user gave.
+    """
+    return [
+        found
+        for label, old, new in _shared_methods(before, after)
+        for key, value in new.settings.items()
+        if key not in old.settings and not isinstance(value, dict)
+        for found in _differences(f"{label} setting {key}", None, value)
+    ]
 
 
 def version_differences(before: Results, after: Results) -> list[Difference]:
@@ -90,6 +103,14 @@ def version_differences(before: Results, after: Results) -> list[Difference]:
 
 def machine_differences(before: Results, after: Results) -> list[Difference]:
     return list(_differences("machine", before.manifest.machine, after.manifest.machine))
+
+
+def _shared_methods(before: Results, after: Results) -> list[tuple[str, PlannedMethod, PlannedMethod]]:
+    old, new = (
+        {(planned.method, planned.solver): planned for planned in results.manifest.methods}
+        for results in (before, after)
+    )
+    return [(method_label(*key), old[key], new[key]) for key in old if key in new]
 
 
 def _differences(subject: str, before: Any, after: Any) -> Iterator[Difference]:

@@ -22,7 +22,8 @@ class GateResult:
 def compare(results: Path, baseline: Path) -> GateResult:
     """Counts are taken over the baseline's runs, so that added problems cannot hide a loss."""
     old, new = read_results(baseline), read_results(results)
-    _refuse_unlike(old, new)
+    added = comparison.added_settings(old, new)
+    _refuse_unlike(old, new, allowed=added)
     before, planned = comparison.planned_rows(old), comparison.planned_rows(new)
     if not before:
         raise HarnessError("plans no run, so it cannot serve as a baseline", baseline)
@@ -40,13 +41,14 @@ def compare(results: Path, baseline: Path) -> GateResult:
             lines += _by_method(f"Missing from the {side}", missing)
             faults.append(f"{len(missing)} of {len(rows)} planned runs missing from the {side}")
     lines += _by_method("Not in the baseline, so not counted", [key for key in after if key not in before])
-    lines += [f"Note: {_sides(found)}" for found in comparison.version_differences(old, new)]
+    lines += [f"Note: {_sides(found)}" for found in added + comparison.version_differences(old, new)]
     lines.append(f"Gate failed: {'; '.join(faults)}." if faults else "Gate passed.")
     return GateResult(not faults, "\n".join(map(printable, lines)))
 
 
-def _refuse_unlike(old: Results, new: Results) -> None:
-    if unlike := comparison.task_differences(old, new) + comparison.setting_differences(old, new):
+def _refuse_unlike(old: Results, new: Results, allowed: list[Difference]) -> None:
+    differences = comparison.task_differences(old, new) + comparison.setting_differences(old, new)
+    if unlike := [found for found in differences if found not in allowed]:
         reasons = "".join(f"\n  {printable(_sides(found))}" for found in unlike)
         advice = "Run it as the baseline was run, or accept it as the new baseline."
         raise HarnessError(f"cannot be compared with {old.folder}:{reasons}\n{advice}", new.folder)

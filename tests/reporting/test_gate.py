@@ -102,6 +102,18 @@ def test_other_versions_are_only_mentioned(store):
     assert "version of casadi: 3.8.0 in the baseline, 3.8.1 here" in result.text
 
 
+@pytest.mark.parametrize(("outcome", "passed"), [(1, True), ("crash", False)])
+def test_baseline_from_before_a_setting_existed_still_gates(store, outcome, passed):
+    result = compare(store({"A": [outcome]}, settings={"t0": 1.0, "patience": 5}), store({"A": [1]}))
+    assert result.passed == passed
+    assert "Note: A/ipopt setting patience: not set in the baseline, 5 here" in result.text
+
+
+def test_new_setting_does_not_excuse_a_changed_one(store):
+    with pytest.raises(HarnessError, match=r"setting t0: 1\.0 in the baseline, 0\.1 here"):
+        compare(store({"A": [1]}, settings={"t0": 0.1, "patience": 5}), store({"A": [1]}))
+
+
 def test_empty_baseline_is_refused(store):
     with pytest.raises(HarnessError, match="plans no run"):
         compare(store({"A": [1]}), store({"A": []}))
