@@ -21,6 +21,7 @@ from harness.reporting.summary import PROFILE_RULES, describe_input
 from harness.storage import strict_json
 from harness.storage.folder import read_details
 from harness.storage.records import Details, Row
+from harness.storage.traces import thinned
 
 _SCRIPTS = ("elements.js", "charts.js", "profile.js", "runs.js", "tables.js", "main.js")
 _HIDDEN_COLUMNS = ("problem", "method", "solver", "start", "checksum", "fingerprint")
@@ -123,12 +124,9 @@ def _run(row: Row, details: Details, criteria: Sequence[Criterion]) -> dict[str,
 
 
 def _trace(entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Evenly spaced entries, with the first and the last."""
-    last, gaps = len(entries) - 1, _MOST_TRACE_ENTRIES - 1
-    kept = sorted({round(gap * last / gaps) for gap in range(gaps + 1)}) if entries else []
     return [
-        {"k": k, **{name: _rounded(value, _DIGITS.get(name, 3)) for name, value in entries[k].items()}}
-        for k in kept
+        {name: _rounded(value, _DIGITS.get(name, 3)) for name, value in entry.items()}
+        for entry in thinned(entries, _MOST_TRACE_ENTRIES)
     ]
 
 
