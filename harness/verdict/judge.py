@@ -13,6 +13,8 @@ from harness.verdict.linearisation import linearise
 from harness.verdict.steepest_step import weak_stationarity
 
 _STANDING_TOLERANCE = 1e-4
+# There `kkt` only informs, and a degenerate LP must not turn a known status into a time-out.
+_LP_SECONDS_AT_REJECTED_POINT = 5.0
 
 
 class Tolerances(Settings):
@@ -76,9 +78,11 @@ class Judge:
         residuals = self.residuals(x)
         if not (np.isfinite(x).all() and self.problem.is_defined_at(x)):
             return Verdict("evaluation-error", residuals, math.nan)
-        kkt = weak_stationarity(linearise(self.problem, x), self.tolerances.kkt)
+        rejection = self._infeasibility(residuals)
+        seconds = _LP_SECONDS_AT_REJECTED_POINT if rejection else math.inf
+        kkt = weak_stationarity(linearise(self.problem, x), self.tolerances.kkt, seconds)
         stationarity = "solved" if kkt <= self.tolerances.kkt else "not-stationary"
-        return Verdict(self._infeasibility(residuals) or stationarity, residuals, kkt)
+        return Verdict(rejection or stationarity, residuals, kkt)
 
     def _infeasibility(self, residuals: Residuals) -> str | None:
         # Written so that NaN fails.

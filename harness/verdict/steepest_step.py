@@ -1,5 +1,8 @@
 """The LP behind the stationarity measure: the best linearised step within the unit 1-norm ball."""
 
+import math
+import time
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -26,8 +29,8 @@ _OPTIONS = {
 }
 
 
-def weak_stationarity(point: Linearisation, tolerance: float) -> float:
-    """The LP's value, or NaN if it could not be solved.
+def weak_stationarity(point: Linearisation, tolerance: float, seconds: float = math.inf) -> float:
+    """The LP's value, or NaN if it could not be solved within `seconds`.
 
     On a large problem, a proven upper bound within the tolerance stands in for it.
     """
@@ -36,10 +39,10 @@ def weak_stationarity(point: Linearisation, tolerance: float) -> float:
     steps = Steps(point)
     if len(point.gradient) > LARGE and (bound := weak_bound(steps, tolerance)) is not None:
         return bound
-    return _steepest_descent(steps)
+    return _steepest_descent(steps, deadline=time.monotonic() + seconds)
 
 
-def _steepest_descent(steps: Steps) -> float:
+def _steepest_descent(steps: Steps, deadline: float) -> float:
     point, binding = steps.point, steps.binding(1)
     rows, size = steps.matrix[binding], len(point.gradient)
     matrix = sparse.vstack([sparse.hstack([rows, -rows]), np.ones((1, 2 * size))], format="csr")
@@ -54,8 +57,10 @@ def _steepest_descent(steps: Steps) -> float:
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     for attempt in _ATTEMPTS:
+        if (seconds := deadline - time.monotonic()) <= 0:
+            break
         highs = highspy.Highs()
-        for option, value in (_OPTIONS | attempt).items():
+        for option, value in (_OPTIONS | attempt | {"time_limit": seconds}).items():
             highs.setOptionValue(option, value)
         highs.setOptionValue("simplex_iteration_limit", 1000 + _PIVOTS_PER_LINE * sum(matrix.shape))
         highs.passModel(lp)

@@ -44,6 +44,16 @@ def test_verdicts_worked_by_hand(cases, name, x, status, violation, complementar
         assert verdict.kkt == pytest.approx(kkt, abs=1e-9)
 
 
+def test_only_a_point_that_is_already_rejected_has_its_lp_cut_short(cases, monkeypatch):
+    model = harness.load(cases / "no-pairs.mod")
+    assert judged(model, 1.5).kkt >= 0
+    monkeypatch.setattr("harness.verdict.judge._LP_SECONDS_AT_REJECTED_POINT", 0)
+    rejected = judged(model, 1.5)
+    assert (rejected.status, rejected.residuals.violation) == ("infeasible", 0.5)
+    assert math.isnan(rejected.kkt)
+    assert judged(model, 0.999).kkt == pytest.approx(0.001)
+
+
 @pytest.mark.parametrize("x", [(0, 1), (-1, 0), (math.nan, 0), (2, math.inf)])
 def test_an_undefined_point_is_never_solved(cases, x):
     assert judged(harness.load(cases / "log-at-start.mod"), *x).status == "evaluation-error"
