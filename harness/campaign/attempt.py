@@ -138,7 +138,8 @@ def _run(
         method = method_named(spec.planned.algorithm)
         solver = None if method.own_solver else solver_class(spec.planned.solver)
         set_values(loaded.judge.problem.variables, start)
-        task = Task(loaded.model, method.settings.parse(spec.planned.settings), solver, referee)
+        settings = method.settings.parse(spec.planned.settings)
+        task = Task(loaded.model, settings, solver, referee, loaded.judge.problem.recorder)
     ending = method.run(task)
     send(_Finished(ending, referee.method_seconds()))
     with referee.stage("verdict"):

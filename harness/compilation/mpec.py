@@ -56,6 +56,7 @@ class CompiledMpec:
         outputs += [pair.body for pair in self.pairs] + [pair.partner for pair in self.pairs]
         cost = recorder.record(0 if objective is None else objective.expr)
         forms = [recorder.record(output) for output in outputs]
+        self.recorder = recorder
         functions = Functions(recorder.tape, range(len(self.variables)), range(0), cost, forms)
         self._values = Evaluator(functions.values)
         self._gradient = Evaluator(functions.gradient)

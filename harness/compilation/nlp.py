@@ -32,13 +32,15 @@ class Nlp:
     Fixed and unused variables are not in x, and constant constraints that hold are not in g.
     """
 
-    def __init__(self, model: pyo.Block, parameters: Sequence[Any] = ()) -> None:
+    def __init__(
+        self, model: pyo.Block, parameters: Sequence[Any] = (), earlier: Recorder | None = None
+    ) -> None:
         if pairs_of(model):
             raise HarnessError("the model still has complementarity pairs; a scheme must relax them first")
         self.model = model
         self.parameters = list(parameters)
         free = [variable for variable in variables_of(model) if not variable.fixed]
-        recorder = Recorder([*free, *self.parameters])
+        recorder = Recorder([*free, *self.parameters], earlier)
 
         objective = objective_of(model)
         cost = {} if objective is None else scaled(recorder.record(objective.expr), int(objective.sense))

@@ -25,18 +25,29 @@ _BINARY = (
 
 
 class Recorder:
-    """`inputs` are the variables and Params that stay symbolic; other Params and fixed variables do not."""
+    """`inputs` are the variables and Params that stay symbolic; other Params and fixed variables do not.
 
-    def __init__(self, inputs: Sequence[Any]) -> None:
+    What `earlier` has recorded is copied from its tape, which is faster than walking the expressions again.
+    """
+
+    def __init__(self, inputs: Sequence[Any], earlier: "Recorder | None" = None) -> None:
         self.tape = Tape(len(inputs))
-        self._slots = {id(leaf): slot for slot, leaf in enumerate(inputs)}
+        self._slots = {id(leaf): slot for slot, leaf in enumerate(inputs) if leaf is not None}
         self._forms: dict[int, Affine] = {key: {slot: 1.0} for key, slot in self._slots.items()}
         self._roots: list[Expr] = []  # kept, so that the id of a recorded node cannot be reused
+        # Only these parts of a Pyomo expression can change after it has been recorded.
+        self._folded: dict[int, tuple[Expr, float]] = {}
+        self._named: list[tuple[Expr, Expr]] = []
+        self._earlier = earlier if earlier is not None and earlier._holds_for(self._slots) else None
+        self._slots_from_earlier = {CONSTANT: CONSTANT}
+        if self._earlier is not None:
+            inputs_then = self._earlier._slots.items()
+            self._slots_from_earlier |= {slot: self._slots[key] for key, slot in inputs_then}
 
     def record(self, root: Expr) -> Affine:
         """Walks without recursion, and visits a shared subexpression once."""
         self._roots.append(root)
-        forms = self._forms
+        forms, earlier = self._forms, self._earlier
         suspended: list[tuple[Expr, Iterator[Expr], list[Affine]]] = []
         node, remaining, arguments = None, iter([root]), list[Affine]()
         while True:
@@ -46,7 +57,11 @@ class Recorder:
                 elif (form := forms.get(id(item))) is not None:
                     arguments.append(form)
                 elif not item.is_expression_type():
-                    arguments.append(_fixed_value(item))
+                    self._folded[id(item)] = item, (value := _fixed_value(item))
+                    arguments.append(constant(value))
+                elif earlier is not None and (form := earlier._forms.get(id(item))) is not None:
+                    forms[id(item)] = form = self.tape.replay(earlier.tape, form, self._slots_from_earlier)
+                    arguments.append(form)
                 elif item.__class__ is numeric.LinearExpression and (form := self._plain_linear(item)):
                     forms[id(item)] = form
                     arguments.append(form)
@@ -60,6 +75,16 @@ class Recorder:
                 forms[id(node)] = form = self._combine(node, arguments)
                 node, remaining, arguments = suspended.pop()
                 arguments.append(form)
+
+    def _holds_for(self, inputs: dict[int, int]) -> bool:
+        """Whether recording again, with the inputs that have these ids, would give the same."""
+        return (
+            self._earlier is None  # what was copied is not among the parts noted here
+            and self._slots.keys() <= inputs.keys()
+            and self._folded.keys().isdisjoint(inputs)
+            and all(leaf.is_fixed() and _value(leaf) == value for leaf, value in self._folded.values())
+            and all(named.arg(0) is expression for named, expression in self._named)
+        )
 
     def _plain_linear(self, node: Expr) -> Affine | None:
         """The short cut for most of a model's bulk: a sum of numbers times input variables."""
@@ -84,6 +109,7 @@ class Recorder:
         if name := _binary_name(node.__class__):
             return apply(name, *arguments) if len(arguments) == 2 else reduce(partial(apply, name), arguments)
         if node.is_named_expression_type():
+            self._named.append((node, node.arg(0)))
             return arguments[0]
         if isinstance(node, numeric.NegationExpression):
             return scaled(arguments[0], -1.0)
@@ -112,12 +138,16 @@ def _number(item: Expr) -> Affine:
     return constant(item)
 
 
-def _fixed_value(leaf: Expr) -> Affine:
+def _value(leaf: Expr) -> float | None:
+    return pyo.value(leaf, exception=False)
+
+
+def _fixed_value(leaf: Expr) -> float:
     if not leaf.is_fixed():
         raise HarnessError(f"the variable {leaf.name} is used by the model but does not belong to it")
-    if (value := pyo.value(leaf, exception=False)) is None:
+    if (value := _value(leaf)) is None:
         raise HarnessError(f"{name_of(leaf)} has no value")
-    return constant(value)
+    return value
 
 
 def _sum(terms: list[Affine]) -> Affine:

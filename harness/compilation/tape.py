@@ -83,6 +83,24 @@ class Tape:
         branches = self._shielded(then, condition, True), self._shielded(otherwise, condition, False)
         return self._record("if", (condition, *branches))
 
+    def replay(self, other: "Tape", form: Affine, slots: dict[int, int]) -> Affine:
+        """`other`'s `form` on this tape. `slots` maps its slots to ours, and gains the operations copied."""
+        missing: set[int] = set()
+        pending = [slot for slot in form if slot not in slots]
+        while pending:
+            if (slot := pending.pop()) not in missing:
+                missing.add(slot)
+                for argument in other.operations[slot - other.inputs].arguments:
+                    pending += [earlier for earlier in argument if earlier not in slots]
+
+        def renumbered(form: Affine) -> Affine:
+            return {slots[slot]: coefficient for slot, coefficient in form.items()}
+
+        for slot in sorted(missing):
+            operation = other.operations[slot - other.inputs]
+            (slots[slot],) = self._record(operation.name, tuple(map(renumbered, operation.arguments)))
+        return renumbered(form)
+
     def _record(self, name: str, arguments: tuple[Affine, ...]) -> Affine:
         key = (name, *[tuple(form.items()) for form in arguments])
         if (known := self._known.get(key)) is not None:

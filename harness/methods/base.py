@@ -9,6 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import NonNegativeInt, PositiveFloat
 
+from harness.compilation.recorder import Recorder
 from harness.model.parts import Vector
 from harness.settings import Settings
 from harness.solvers.base import Option, Solver, SolverSetup
@@ -92,6 +93,7 @@ class Task:
     settings: Any
     solver: type[Solver] | None
     referee: Referee
+    recorded: Recorder | None = None  # the model as loaded, to shorten its next compilation
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,8 @@ class Subproblem:
             self.block = task.model.component(BLOCK)
         with task.referee.stage("compile"):
             parameters = self.block.component_objects(pyo.Param)
-            self.nlp = Nlp(task.model, [entry for parameter in parameters for entry in parameter.values()])
+            entries = [entry for parameter in parameters for entry in parameter.values()]
+            self.nlp = Nlp(task.model, entries, task.recorded)
             self.to_original = Projection(self.nlp, originals)
             self.solver = None if task.solver is None else task.solver(self.nlp, task.settings.setup())
 

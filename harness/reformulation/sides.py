@@ -13,6 +13,7 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 
 from harness.model.pairs import Expr, Pair
 from harness.model.parts import variables_of
+from harness.model.values import SharedValues
 
 Lift = Literal["all", "compound", "none"]
 
@@ -61,8 +62,9 @@ class PlainPairs:
         try:
             for variable in unset:
                 variable.set_value(0, skip_validation=True)
+            values = SharedValues()
             for slack, expression in self._slack_of:
-                slack.set_value(_positive_part(expression), skip_validation=True)
+                slack.set_value(_positive_part(expression, values), skip_validation=True)
         finally:
             for variable in unset:
                 variable.set_value(None)
@@ -184,9 +186,9 @@ def _tightest(limits: list[Expr | None], sign: int) -> Expr | None:
     return (numeric.NPV_MaxExpression if sign > 0 else numeric.NPV_MinExpression)(tuple(present))
 
 
-def _positive_part(expression: Expr) -> float:
+def _positive_part(expression: Expr, values: SharedValues) -> float:
     try:
-        value = pyo.value(expression, exception=False)
+        value = values.of(expression)
     except (ArithmeticError, ValueError, TypeError):
         return 0.0
     return float(value) if isinstance(value, int | float) and 0 < value < math.inf else 0.0

@@ -9,6 +9,7 @@ from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 import harness
 from harness.compilation.mpec import CompiledMpec
 from harness.compilation.nlp import Nlp
+from harness.compilation.recorder import Recorder
 from harness.errors import HarnessError
 from harness.model.parts import set_values
 from macmpec.index import entries
@@ -115,3 +116,56 @@ def test_each_model_of_the_collection_evaluates_as_in_pyomo(problem_folder):
         expected += [pyo.value(pair.body) for pair in compiled.pairs]
         expected += [pyo.value(pair.partner) for pair in compiled.pairs]
         assert np.concatenate(values[1:]) == pytest.approx(expected, rel=1e-9, abs=1e-8), entry.name
+
+
+def model_with_parts_that_can_change(rng):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(4), initialize=lambda *_: rng.uniform(-1, 1))
+    model.fixed = pyo.Var(initialize=0.7)
+    model.fixed.fix()
+    model.t = pyo.Param(initialize=1.0, mutable=True)
+    model.shared = pyo.Expression(expr=model.x[0] * model.x[1] + model.t)
+    leaves = [*model.x.values(), model.fixed, model.shared]
+    model.f = pyo.Objective(expr=random_expression(rng, leaves, 3) + sum(leaf**2 for leaf in leaves))
+    model.rows = pyo.Constraint(range(3), rule=lambda m, i: random_expression(rng, leaves, 3) + m.x[i] <= 1)
+    return model
+
+
+CHANGES = {
+    "nothing": lambda model: None,
+    "a Param": lambda model: model.t.set_value(3),
+    "a Param becomes an input": lambda model: [model.t],
+    "a fixed value": lambda model: model.fixed.fix(-2),
+    "a variable is freed": lambda model: model.fixed.unfix(),
+    "a variable is fixed": lambda model: model.x[0].fix(0.25),
+    "a named expression": lambda model: model.shared.set_value(model.x[2] ** 3),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.parametrize("seed", range(4))
+def test_compiling_again_follows_the_model_as_it_is_now(seed, change):
+    rng = random.Random(seed)
+    model = model_with_parts_that_can_change(rng)
+    earlier = CompiledMpec(model).recorder
+    parameters = CHANGES[change](model) or []
+    model.added = pyo.Var()
+    model.more = pyo.Constraint(expr=model.added * model.rows[1].body <= 0)
+    nlp = Nlp(model, parameters, earlier)
+    for parameter in parameters:
+        parameter.set_value(-0.6)
+    x = np.array([rng.uniform(-1, 1) for _ in nlp.variables])
+    set_values(nlp.variables, x)
+    f, g = nlp.functions.values(x, nlp.parameter_values())
+    assert float(f) == pytest.approx(pyo.value(model.f))
+    assert g.full().ravel() == pytest.approx([pyo.value(row.body) for row in nlp.constraints])
+
+
+def test_compiling_again_walks_only_what_is_new(monkeypatch):
+    model = model_with_parts_that_can_change(random.Random(0))
+    earlier = CompiledMpec(model).recorder
+    model.more = pyo.Constraint(expr=pyo.sin(model.rows[1].body) <= 0)
+    walked, combine = [], Recorder._combine
+    monkeypatch.setattr(Recorder, "_combine", lambda *given: walked.append(given[1]) or combine(*given))
+    Nlp(model, [], earlier)
+    assert [node.getname() for node in walked] == ["sin"]

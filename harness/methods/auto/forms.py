@@ -123,7 +123,7 @@ class Forms:
     def _compiled(self) -> Solver:
         assert self._task.solver is not None
         with self._task.referee.stage("compile"):
-            nlp = Nlp(self._task.model, [self._block.t, self._block.weight])
+            nlp = Nlp(self._task.model, [self._block.t, self._block.weight], self._task.recorded)
             return self._task.solver(nlp, replace(self._task.settings.setup(), may_be_infeasible=True))
 
     def _solve(
