@@ -9,6 +9,7 @@ from harness.problem import Vector
 
 _MOST_BRANCH_CHANGES = 30
 _NEARLY_SOLVED = 1e-5
+_ELASTICITY = 1e-2
 _SHARPER = (1e-2, 1e-5)  # of the tolerance
 
 
@@ -44,6 +45,10 @@ def _on_branch(
     point = None
     if near is not None and np.array_equal(branch, forms.sides.nearest_branch(near.result.x, forms.box)):
         point = forms.cross_over(near, patient=insist)
+        if point is not None and _is_degenerate(point):
+            ledger.offer(point)
+            if not _is_settled(forms, point):
+                point = forms.cross_over(near, True, elasticity=_ELASTICITY) or point
     point = point or forms.solve_plain(start, box, phase, near)
     if point.runs_away:
         raise_if_unbounded(forms, box, point)
@@ -63,6 +68,11 @@ def _on_branch(
     return (
         second if ledger.offer(second) or (second.status == "optimal" and point is not ledger.best) else point
     )
+
+
+def _is_degenerate(point: Point) -> bool:
+    """The solve came near to meeting its branch, but did not converge."""
+    return point.status != "optimal" and point.infeasibility <= _NEARLY_SOLVED and not point.runs_away
 
 
 def _is_settled(forms: Forms, point: Point) -> bool:

@@ -154,7 +154,9 @@ class Forms:
             before = outcome.violation
         return self._of_outcome(outcome, run.iterations, "node")
 
-    def cross_over(self, near: Point, patient: bool, precision: float | None = None) -> Point | None:
+    def cross_over(
+        self, near: Point, patient: bool, precision: float | None = None, elasticity: float = 0.0
+    ) -> Point | None:
         """The single pass's own way to the nearest branch, or with `precision`, to a sharper point on it."""
         if near.outcome is None or len(self.integers) or not self.options.warm_start:
             return None
@@ -162,7 +164,9 @@ class Forms:
             return None  # it has a limit of its own, which might exceed the user's
         engine, tolerance = self._engine, self.options.tolerance
         if precision is None:
-            outcome = engine.crossover(near.outcome, self._is_in_vain, self._brief, tolerance, patient)
+            outcome = engine.crossover(
+                near.outcome, self._is_in_vain, self._brief, tolerance, patient, elasticity
+            )
         else:
             outcome = engine.polish(near.outcome, precision * tolerance, self._is_in_vain)
         return self._of_outcome(outcome, outcome.iterations, "branch")

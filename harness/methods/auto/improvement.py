@@ -17,7 +17,7 @@ from harness.problem import Vector
 from harness.problem.lifting import ROUNDING
 
 _MOST_SHARES = 3  # of the budget: an improvement earns another, and a new local solution part of one
-_MOST_WORK = 30_000
+_MOST_WORK = 50_000
 _PORTIONS = {"tree": 2, "route": 3, "flip": 1, "restart": 1.5}  # of the work
 _HEAD_START = 400  # of the tree, within which it settles a problem with few pairs
 _TREE_PAIRS = 20
@@ -94,7 +94,7 @@ class Improvement:
         with_loops = not is_small and _LOOP_ITERATIONS * forms.solver_work < self._budget
         return [
             *([_Kind("tree", self._tree(start, not is_small))] if is_small or len(forms.integers) else []),
-            _Kind("route", other_routes(forms, start, self._other, with_loops)),
+            _Kind("route", other_routes(forms, start, self._other, with_loops, not is_small)),
             _Kind("flip", flips(forms)),
             _Kind("restart", restarts(forms, self._random, by_solver=forms.prefers_solver)),
         ]

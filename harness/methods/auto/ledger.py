@@ -9,7 +9,9 @@ from harness.solvers.base import SolverResult
 _SAME = 1e-7  # of an objective's value
 _NEGLIGIBLE = 1e-10  # of its unit
 _NEARLY_FEASIBLE = 1e-3  # nearer than this, the verdict is asked
+_SOUND = 1e-7  # an infeasibility at which a far lower objective outweighs exactness
 _SPARE_SECONDS = 0.1
+_DEAD_ENDS, _ALIKE = 4, 1.001
 
 
 class ExhaustedError(Exception):
@@ -37,11 +39,18 @@ class Ledger:
         self.referee, self.objective_unit = referee, objective_unit
         self.best: Point | None = None
         self.fallback: Point | None = None
+        self.latest: Point | None = None  # on the path of a route, and not off it on a branch
         self.is_exact = False  # of the best point
         self.saw_feasible = False
         self.work, self.work_limit = 0.0, math.inf
         self.move = ""  # of the search, for the trace
         self._unrecorded: list[Point] = []
+        self._dead_ends: list[float] = []  # the violations at which solves ended locally infeasible
+
+    def meets_one_obstacle(self) -> bool:
+        """Whether several solves have ended locally infeasible at the same violation."""
+        ends = sorted(self._dead_ends)
+        return any(0 < high <= _ALIKE * low for low, high in zip(ends, ends[_DEAD_ENDS - 1 :], strict=False))
 
     def is_late(self, seconds: float = 0.0) -> bool:
         """Whether something that takes so long might not end before the run is killed."""
@@ -54,8 +63,12 @@ class Ledger:
     def enter(self, point: Point, work: float) -> None:
         self.work += work
         self._unrecorded.append(point)
+        if point.phase not in ("branch", "lpec"):
+            self.latest = point
         if self.best is not None:
             return
+        if point.status == "infeasible":
+            self._dead_ends.append(point.violation)
         if point.infeasibility < _NEARLY_FEASIBLE and not (self.saw_feasible or point.runs_away):
             self.saw_feasible = self.referee.is_feasible(point.x)
             if self.saw_feasible:
@@ -66,8 +79,10 @@ class Ledger:
             self.fallback = point
 
     def would_improve(self, cost: float, margin: float = _SAME) -> bool:
-        if self.best is None or not self.is_exact:
+        if self.best is None:
             return True
+        if not self.is_exact:
+            return not self._is_far_below(self.best.cost, cost)
         return cost < self.best.cost - margin * abs(self.best.cost) - _NEGLIGIBLE * self.objective_unit
 
     def offer(self, point: Point) -> bool:
@@ -75,12 +90,21 @@ class Ledger:
         if not (self.would_improve(point.cost) and self.referee.is_feasible(point.x)):
             return False
         is_exact = self.referee.is_exact(point.x)
-        is_nearer = self.best is None or (not self.is_exact and point.infeasibility < self.best.infeasibility)
-        if not ((is_exact or is_nearer) and self.referee.is_solved(point.x)):
+        if not ((is_exact or self._takes_inexact(point)) and self.referee.is_solved(point.x)):
             return False
         self.best, self.is_exact = point, is_exact
         self.record(point, keep=True)
         return True
+
+    def _takes_inexact(self, point: Point) -> bool:
+        if (best := self.best) is None:
+            return True
+        is_nearer = not self.is_exact and point.infeasibility < best.infeasibility
+        return is_nearer or (point.infeasibility <= _SOUND and self._is_far_below(point.cost, best.cost))
+
+    def _is_far_below(self, cost: float, other: float) -> bool:
+        """By more than its own size, which is more than we have seen a tolerance buy."""
+        return other - cost > max(abs(cost), self.objective_unit)
 
     def record_rest(self) -> None:
         """Puts the solves that are not yet in the trace there."""

@@ -10,28 +10,34 @@ from harness.methods.auto.forms import Forms
 from harness.methods.auto.point import Point
 from harness.methods.auto.routes import Route, by_loop, by_pass
 from harness.methods.auto.sides import Box
+from harness.methods.auto.weighted import by_repaired_pass, by_weights
 from harness.methods.single_pass.settings import Variant
 from harness.problem import Vector
 
 Moves = Iterator[Point | None]  # None if it was given up
 
-_MOST_STALLS = 1
+_MOST_STALLS, _WEIGHTS_STALLS = 1, 3
 _MOST_RETREATS = 6  # from a start at which the model is undefined
 _FLIP_LEVEL = 1e-3
 _RESTART_MU = 1e-2
 _PRESSING = 1e-7  # of the largest price
 
 
-def other_routes(forms: Forms, relaxed: Vector, other: Callable[[], Forms] | None, with_loops: bool) -> Moves:
+def other_routes(
+    forms: Forms, relaxed: Vector, other: Callable[[], Forms] | None, with_loops: bool, with_weights: bool
+) -> Moves:
     """Mostly paths on which t starts loose and falls late, so that the objective chooses the branches.
 
     `relaxed` is the solution without complementarity, or else the best point. `other` has other units.
     """
     unbiased = forms.sides.unbiased(forms.start)
     if not forms.prefers_solver:
-        yield finished(by_pass(forms, relaxed, Variant(mu=1e-2, t0=1e3, ratio=1e5)))
+        first = by_repaired_pass if with_weights else by_pass
+        yield finished(first(forms, relaxed, Variant(mu=1e-2, t0=1e3, ratio=1e5)))
         if other is not None:
-            yield finished(by_pass(other(), other().start, Variant()))
+            yield finished(first(other(), other().start, Variant()))
+        if with_weights:
+            yield finished(by_weights(forms, relaxed), _WEIGHTS_STALLS)
         yield finished(by_pass(forms, unbiased, Variant(t0=100.0, ratio=1e4)))
         yield finished(by_pass(forms, forms.start, Variant(form="penalty", penalty=1.0)))
         yield finished(by_pass(forms, relaxed, Variant()))
@@ -99,10 +105,10 @@ def perturbed(forms: Forms, w: Vector, spread: float, random: np.random.Generato
     return moved
 
 
-def finished(route: Route) -> Point | None:
+def finished(route: Route, most_stalls: int = _MOST_STALLS) -> Point | None:
     stalls = 0
     try:
-        while stalls < _MOST_STALLS:
+        while stalls < most_stalls:
             stalls = 0 if next(route) else stalls + 1
     except StopIteration as ending:
         return ending.value

@@ -17,30 +17,40 @@ from harness.solvers.base import Solver, SolverFailure
 Route = Generator[bool, None, Point]
 
 _PAUSES = (1e-5, 1e-8, 1e-10, 1e-12, 0.0)  # the values of t at which a pass tries the nearest branch
-_STAGE_ITERATIONS = 100
+STAGE_ITERATIONS = 100
 _SOLVES_IN_A_PASS = 10  # it stands for several solves, so it may take this many times `max_iterations`
 _T_MIN = 1e-16
 _BRANCH_IS_CLEAR = 1e-6  # the complementarity at which the smaller sides are trusted
 _STALLS_BEFORE_GUESSING = 2  # solves in a row that bring the pairs no nearer
 _MOST_INFEASIBLE_SOLVES = 3
 _NEARLY_FEASIBLE = 1e-3
-_HOPELESS = -1e-4  # a relaxed point whose objective is this much worse than the best one's is left there
+HOPELESS = -1e-4  # a relaxed point whose objective is this much worse than the best one's is left there
 
 
 def by_pass(
-    forms: Forms, start: Vector, variant: Variant, box: Box | None = None, aimless: bool = False
+    forms: Forms,
+    start: Vector,
+    variant: Variant,
+    box: Box | None = None,
+    aimless: bool = False,
+    trail: list[Point] | None = None,
 ) -> Route:
-    """One interior-point run in which t follows mu. An `aimless` one only looks for a feasible branch."""
-    crossing, pauses = _Crossing(forms, start, box), list(_PAUSES)
+    """One interior-point run in which t follows mu. An `aimless` one only looks for a feasible branch.
+
+    The point after each stage is added to `trail`.
+    """
+    crossing, pauses = Crossing(forms, start, box), list(_PAUSES)
     run = forms.begin(start, variant, crossing.box, aimless=aimless)
     most, phase = _SOLVES_IN_A_PASS * forms.options.max_iterations, "feasibility" if aimless else variant.form
     level = least = math.inf
     while True:
         forms.ledger.check_work()
-        iterations = min(_STAGE_ITERATIONS, most - run.iterations)
+        iterations = min(STAGE_ITERATIONS, most - run.iterations)
         point = forms.advance(run, iterations, f"single-pass {phase}", pauses[0], aimless)
+        if trail is not None:
+            trail.append(point)
         if point.status == "iteration-limit" and run.iterations < most and not point.runs_away:
-            progresses = 0 < point.t < level or point.infeasibility < least / 2
+            progresses = 0 < point.t < level / 2 or point.infeasibility < least / 2
             if not progresses and (ending := crossing.attempt(point, insist=False)) is not None:
                 return ending
             yield progresses
@@ -76,7 +86,7 @@ def by_loop(
     persists: bool = True,
 ) -> Route:
     """A scheme's NLP for one t after another. One that `persists` goes on after an infeasible solve."""
-    crossing, stalls, least, violations = _Crossing(forms, start, box), 0, math.inf, list[float]()
+    crossing, stalls, least, violations = Crossing(forms, start, box), 0, math.inf, list[float]()
     for t in schedule(t0, factor, _T_MIN):
         forms.ledger.check_work()
         point = forms.solve_scheme(scheme, start, t, crossing.box, steering, solver_type)
@@ -104,7 +114,7 @@ def _stays_infeasible(violations: list[float]) -> bool:
     return len(violations) >= count and violations[-1] > violations[-count] / 2
 
 
-class _Crossing:
+class Crossing:
     """Goes from a route's relaxed points to the nearest branch, and tries none twice."""
 
     def __init__(self, forms: Forms, start: Vector, box: Box | None) -> None:
@@ -117,7 +127,7 @@ class _Crossing:
         is_lost = point.status != "optimal" and point.violation > _NEARLY_FEASIBLE and not point.runs_away
         if is_lost or point.infeasibility == math.inf:
             return None
-        if not ledger.would_improve(point.cost, _HOPELESS):
+        if not ledger.would_improve(point.cost, HOPELESS):
             return point
         branch = forms.sides.nearest_branch(w, self.box)
         insist &= ledger.best is None and point.infeasibility <= _BRANCH_IS_CLEAR**0.5

@@ -45,7 +45,7 @@ class Search:
         self._restated = in_units(is_awkward)
         self._forms = Forms(method, self._restated, self._ledger)
         self._other = cache(lambda: Forms(method, in_units(not is_awkward), self._ledger))
-        self._portfolio = Portfolio(self._forms, self._other, self._random)
+        self._portfolio = Portfolio(self._forms, self._other, is_awkward, self._random)
         self._stopped: Ending | None = None
         self._ran_out = False
 
@@ -57,8 +57,11 @@ class Search:
         with self._until_ended():
             self._portfolio.run()
         if self.best and self._method.options.search and self._forms.has_objective:
+            first_work = self._portfolio.work_of_route, self._ledger.work
             with self._until_ended():
-                self._improve()
+                self._portfolio.resume()
+            with self._until_ended():
+                self._improve(*first_work)
 
     def polish(self, x: Vector) -> None:
         """Takes a point of the original model from elsewhere to a solution on its branch."""
@@ -96,10 +99,11 @@ class Search:
         except SolverFailedError as failure:
             self._stopped = Ending(False, CAUSES[failure.result.status], failure.result.message)
 
-    def _improve(self) -> None:
+    def _improve(self, work_of_route: float, work: float) -> None:
         ledger, effort, whole = self._ledger, self._method.options.search, self._restated
-        routes = _ROUTES_IN_A_SEARCH * self._portfolio.work_of_route
-        budget = effort * max(_SEARCH_WORK, routes)
+        if self._stopped is not None:
+            return
+        budget = effort * max(_SEARCH_WORK, _ROUTES_IN_A_SEARCH * work_of_route, work)
         parts = independent_parts(whole.problem)
         if len(parts) < 2:
             Improvement(self._forms, budget, self._random, self._other).run()

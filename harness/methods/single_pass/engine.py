@@ -12,6 +12,7 @@ from harness.methods.single_pass.scaling import scaling_at
 from harness.methods.single_pass.settings import Variant
 from harness.methods.single_pass.starting import PUSH, first_iterate, inside
 from harness.methods.single_pass.structure import Structure
+from harness.methods.single_pass.weighing import resumed_weights
 from harness.problem import Vector
 from harness.problem.mpec import Mpec
 
@@ -43,7 +44,7 @@ class Engine:
     ) -> Run:
         """With a `branch`, the run solves the NLP that holds G at 0 where it is true, and H where it is not.
 
-        `duals` is an earlier outcome, whose multipliers and units this run takes over.
+        `duals` is an earlier outcome, whose multipliers, weights and units this run takes over.
         """
         structure, variant = self._structure, variant or Variant()
         lower, upper = structure.lower.copy(), structure.upper.copy()
@@ -62,8 +63,10 @@ class Engine:
         form = Form(structure, scaling, (lower, upper), variant.form == "relaxation")
         if form.relaxed:
             form.t = variant.t_at(variant.mu)
-        elif variant.form == "penalty" and branch is None and structure.pairs:
+        elif variant.form in ("penalty", "weights") and branch is None and structure.pairs:
             form.penalty = variant.penalty
+            if duals is not None and variant.form == "weights":
+                form.weights = resumed_weights(duals.weights, form.sides(x / scaling.variables))
         multipliers = None if duals is None else (duals.row_multipliers, duals.bound_multipliers)
         return Run(self._matrix, first_iterate(form, x, variant.mu, variant.warm, multipliers), variant)
 
@@ -83,13 +86,17 @@ class Engine:
         iterations: int = CROSSOVER_STEPS,
         tolerance: float = 1e-8,
         patient: bool = False,
+        elasticity: float = 0.0,
     ) -> Outcome:
         """Solves the NLP of the nearest branch, where one side of each pair is exactly 0.
 
         Unless `patient`, it soon gives up on a branch whose violation does not fall.
+        `elasticity` keeps the multipliers finite on a branch whose rows depend on each other.
         """
         mu = max(min(outcome.mu, _MOST_CROSSOVER_MU), 10 * tolerance)
         variant = Variant(mu=mu, warm=True, tolerance=tolerance, softens=patient, restores=patient)
+        if elasticity:
+            variant = replace(variant, elasticity=elasticity, softens=False)
         run, before = (
             self.start(outcome.x, variant, self.branch_at(outcome.x, outcome.scaling.variables), outcome),
             np.inf,

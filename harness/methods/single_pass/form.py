@@ -23,6 +23,7 @@ class Form:
         self.products = slice(structure.constraints, structure.rows)
         self.x_lower, self.x_upper = bounds
         self.t = self.penalty = 0.0
+        self.weights = np.ones(self.pairs)  # of each product, in the penalty
         self.softness = np.zeros(self.rows)
         self.side_columns, self._side_signs = structure.sides.columns, np.sign(structure.sides.slopes)
         self._side_zeros = structure.side_zeros / scaling.variables[self.side_columns]
@@ -95,7 +96,7 @@ class Form:
         products = sides[: self.pairs] * sides[self.pairs :]
         f = self.scaling.objective * float(objective[0])
         if self.penalty:
-            f += self.penalty * float(products.sum())
+            f += self.penalty * float(self.weights @ products)
         return f, np.concatenate([rows, products - self.t]) * self._row_factors - w[self.variables :]
 
     def slopes(self, w: Vector) -> tuple[Vector, Vector]:
@@ -105,7 +106,8 @@ class Form:
         gradient = np.zeros(len(w))
         gradient[: self.variables] = objective * self._gradient_factors
         if self.penalty:
-            gradient += np.bincount(self.side_columns, self.penalty * partners * self._side_slopes, len(w))
+            prices = self.penalty * np.tile(self.weights, 2) * partners
+            gradient += np.bincount(self.side_columns, prices * self._side_slopes, len(w))
         return gradient, np.concatenate([rows, partners]) * self._jacobian_factors
 
     def hessian(self, w: Vector, weight: float, y: Vector) -> Vector:
@@ -114,7 +116,8 @@ class Form:
         own = self.structure.hessian(
             self.point(w), (), weight * self.scaling.objective, y[: self.products.start]
         )
-        return np.concatenate([own[0], y[self.products] + weight * self.penalty]) * self._hessian_factors
+        products = y[self.products] + weight * self.penalty * self.weights
+        return np.concatenate([own[0], products]) * self._hessian_factors
 
     def transpose_times(self, jacobian: Vector, y: Vector) -> Vector:
         """The gradient of y'c by w."""

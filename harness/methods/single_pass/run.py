@@ -13,6 +13,7 @@ from harness.methods.single_pass.restoration import restore
 from harness.methods.single_pass.scaling import Scaling
 from harness.methods.single_pass.schedule import CENTRED, Schedule
 from harness.methods.single_pass.settings import Variant
+from harness.methods.single_pass.weighing import Weighing
 from harness.problem import Vector
 
 Stop = Callable[[Vector], bool]
@@ -23,6 +24,7 @@ _NEARLY_FEASIBLE, _FEASIBLE = 1e-3, 1e-7  # so is this first
 _MOST_FORCED = 20
 _SHORT, _SHORT_STEPS = 1e-2, 15
 _DIVERGED = 1e15
+_MOST_PRICE = 1e3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,6 +42,7 @@ class Outcome:
     row_multipliers: Vector
     bound_multipliers: Vector  # with the pairs' terms
     scaling: Scaling
+    weights: Vector  # of the pairs, for a run that goes on from here
 
 
 class Run:
@@ -47,7 +50,7 @@ class Run:
 
     def __init__(self, matrix: KktMatrix, iterate: Iterate, variant: Variant) -> None:
         self._iterate, self._form, self._restores = iterate, iterate.form, variant.restores
-        self._schedule = Schedule(iterate, variant)
+        self._schedule = (Weighing if variant.form == "weights" else Schedule)(iterate, variant)
         self._newton = Newton(matrix, iterate)
         self._search = FilterSearch(iterate, self._newton)
         self._is_constraint = np.arange(self._form.rows) < self._form.products.start
@@ -82,6 +85,8 @@ class Run:
         if not iterate.is_defined:
             return "evaluation-error"
         while largest(iterate.point.w[: form.variables]) < _DIVERGED and iterate.point.f > -(_DIVERGED**2):
+            if schedule.is_spent:
+                return "infeasible"
             lagrangian = iterate.gradient + form.transpose_times(iterate.jacobian, iterate.point.y)
             if schedule.is_solved(lagrangian):
                 if schedule.is_final():
@@ -139,6 +144,7 @@ class Run:
         x = form.point(self._iterate.point.w)
         (objective, rows), (gradient, jacobian) = structure.values(x, ()), structure.slopes(x, ())
         y = self._iterate.point.y[: structure.constraints] * scaling.rows / scaling.objective
+        prices = self._iterate.point.y[form.products]
         at_rows, at_columns = structure.constraint_pattern
         return Outcome(
             x=x,
@@ -152,4 +158,5 @@ class Run:
             row_multipliers=y,
             bound_multipliers=gradient + np.bincount(at_columns, jacobian * y[at_rows], len(x)),
             scaling=scaling,
+            weights=prices.clip(1.0, _MOST_PRICE) if form.relaxed else form.weights,
         )

@@ -32,6 +32,11 @@ class Schedule:
         self._products: deque[float] = deque(maxlen=3)
         self._pose(self._form.t, variant.elasticity * self.mu)
 
+    @property
+    def is_spent(self) -> bool:
+        """Whether it has no further problem that is worth posing."""
+        return False
+
     def is_solved(self, lagrangian: Vector) -> bool:
         """Whether the present barrier problem is."""
         form, c, mu = self._form, self._iterate.point.c, self.mu
@@ -52,10 +57,17 @@ class Schedule:
 
     def tighten(self) -> bool:
         """Poses the next problem, if there is one."""
+        if self._form.penalty and self._overlap() > (
+            self.mu**0.4 if self.mu > self._least_mu else _COMPLEMENTARY
+        ):
+            self._steps = 0
+            return self.raise_penalty()
+        return self._lower_mu()
+
+    def _lower_mu(self) -> bool:
+        """Or else the softness, while that is what keeps the rows off."""
         form, mu, steps = self._form, self.mu, self._steps
         self._steps = 0
-        if form.penalty and self._overlap() > (mu**0.4 if mu > self._least_mu else _COMPLEMENTARY):
-            return self.raise_penalty()
         if self._softness > _LEAST_SOFTNESS and largest(self._iterate.point.rows) > 2 * CENTRED * mu:
             self._pose(form.t, self._softness / 10)
             return True
