@@ -25,11 +25,12 @@ _FIRST_ATTEMPT: dict[str, str | float] = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
+_INTERIOR: dict[str, str | float] = {"solver": "ipm", "ipm_iteration_limit": 200}
 # Tried in turn: a degenerate LP that defeats one of HiGHS's methods seldom defeats the others.
 _LATER_ATTEMPTS: tuple[dict[str, str | float], ...] = (
     {"presolve": "on"},
     {"presolve": "off", "simplex_strategy": 4},  # primal
-    {"solver": "ipm", "ipm_iteration_limit": 200},
+    _INTERIOR,
     {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
 )
 _PIVOTS_PER_LINE = 10  # beyond this it is cycling
@@ -73,6 +74,16 @@ def run(highs: Any, deadline: float) -> Any:
         highs.setOptionValue("threads", 0)
         highs.run()
     return highs.getModelStatus()
+
+
+def estimate_lp(highs: Any, deadline: float) -> Any:
+    """Where the interior-point method ends. It is not slowed by degeneracy, but its answer needs checking."""
+    _set(highs, _FIRST_ATTEMPT | _INTERIOR | {"run_crossover": "off"})
+    run(highs, deadline)
+    found = highs.getSolution()
+    if not (found.value_valid and found.dual_valid):
+        raise UndecidedError("an LP could not be estimated")
+    return found
 
 
 def solve_lp(highs: Any, deadline: float) -> Any:

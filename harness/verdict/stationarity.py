@@ -19,6 +19,7 @@ from harness.verdict.weights import BAND, Scales
 _CLEARLY_APART = 1e3  # the ratio of a pair's sides
 _ROUNDING = 1e-12  # of a side's unit
 _SLIGHT = 1e-3  # of the ceiling on the weights
+_LARGE = 1_000  # variables
 _PASSES = 3  # the weights depend on the multipliers, and these on the weights
 
 
@@ -102,6 +103,8 @@ class Stationarity:
 
     def _solve_lps(self) -> None:
         self.steps = self._weighted(self.multipliers)
+        if len(self.steps.gradient) > _LARGE and self._is_bounded_by_estimate():
+            return
         for passes_left in reversed(range(_PASSES)):
             solution = self.lp.solve((RISING, RISING), self._deadline)
             self.is_strong = solution.decrease <= self._tolerance
@@ -114,6 +117,15 @@ class Stationarity:
             if self.residual > self._tolerance * (following.column_scale / self.steps.column_scale).max():
                 return
             self.steps = following
+
+    def _is_bounded_by_estimate(self) -> bool:
+        """Any multipliers bound the LP's value, so rough ones can spare thousands of degenerate pivots."""
+        with suppress(UndecidedError):
+            found = StepLp(self.steps).solve((HELD, HELD), self._deadline, roughly=True).multipliers
+            if (residual := self.steps.residual(found)) <= self._tolerance:
+                self.multipliers, self.residual, self.is_strong = found, residual, False
+                return True
+        return False
 
     def _weighted(self, multipliers: Vector) -> Steps:
         self._terms = first, curvature = self._scales.terms(multipliers)

@@ -9,7 +9,7 @@ import numpy as np
 
 from harness.problem import Vector
 from harness.verdict.entries import Entries
-from harness.verdict.highs import load, solve_lp
+from harness.verdict.highs import estimate_lp, load, solve_lp
 from harness.verdict.steps import Steps
 
 HELD = (0.0, 0.0)  # the multiplier is free
@@ -59,7 +59,7 @@ class StepLp:
         self._highs.changeColsCost(len(columns), columns, np.concatenate([cost[changed], -cost[changed]]))
         self._cost = cost
 
-    def solve(self, rules: np.ndarray | tuple, deadline: float) -> StepLpSolution:
+    def solve(self, rules: np.ndarray | tuple, deadline: float, roughly: bool = False) -> StepLpSolution:
         """`rules` is (rule for g, rule for h), for all biactive pairs at once or for each."""
         size, duals = len(self._cost), np.zeros(len(self.steps.lower))
         ends = np.broadcast_to(rules, (*self._sides.shape, 2))
@@ -67,7 +67,7 @@ class StepLp:
         self._highs.changeRowsBounds(
             self._sides.size, self._sides.ravel(), ends[..., 0].ravel(), upper.ravel()
         )
-        found = solve_lp(self._highs, deadline)
+        found = (estimate_lp if roughly else solve_lp)(self._highs, deadline)
         parts, row_duals = np.array(found.col_value), np.array(found.row_dual)
         duals[self._rows] = row_duals[:-1]
         direction = parts[:size] - parts[size:]
