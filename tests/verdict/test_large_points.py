@@ -5,7 +5,7 @@ import pytest
 
 import harness
 from harness.formats.pyomo.compiler import mpec_of
-from harness.verdict import least_squares
+from harness.verdict import least_squares, stationarity, step_lp
 from harness.verdict.judge import Judge, Tolerances
 from harness.verdict.linearisation import linearise
 from harness.verdict.step_lp import HELD, StepLp
@@ -45,3 +45,14 @@ def test_the_bound_is_never_below_the_lps_value(monkeypatch, large):
         least = StepLp(steps).solve((HELD, HELD), np.inf)
         assert steps.residual(least.multipliers) == pytest.approx(least.decrease, abs=1e-8)
         assert min(map(steps.residual, least_squares.fitted_multipliers(steps))) >= least.decrease - 1e-9
+
+
+@pytest.mark.parametrize(("step", "status"), [(0, "solved"), (0.01, "not-stationary")])
+def test_rough_multipliers_accept_a_minimiser_and_nothing_else(monkeypatch, step, status):
+    problem, x = planted(36)
+    x[-1] -= step
+    monkeypatch.setattr(stationarity, "_LARGE", 0)
+    monkeypatch.setattr(stationarity, "fitted_multipliers", lambda *_, **__: iter(()))
+    if status == "solved":
+        monkeypatch.setattr(step_lp, "solve_lp", None)
+    assert Judge(problem, Tolerances()).examine(x).status == status
