@@ -1,7 +1,7 @@
 """Veelken (2009): Algorithms 4.1 to 4.3 and the direct NLP, with the thesis's profiles and failure types."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,10 +24,14 @@ _RESTORATION = "switch_to_optimality_requires_linearized_feasibility"
 
 
 def page(results: Path) -> Page:
-    stored = Stored(
-        results, "veelken-4.1", *(f"veelken-{n}{size}" for n in (4.2, 4.3) for size in ("", "-large"))
+    own_rule = Stored(results, "veelken-4.2", "veelken-4.3")
+    other_rule = Stored(
+        results, "veelken-restoration", "veelken-4.2-large", "veelken-4.3-large", "veelken-4.1"
     )
-    main, sweep = [_method(stored, method) for method in _METHODS], _sweep(stored)
+    main, sweep = [_method(other_rule, method) for method in _METHODS], _sweep(other_rule)
+    large = main[0].ours.keys() - sweep["data5"].ours.keys()
+    common = [_method(own_rule, method, without=large) for method in _METHODS]
+    early = [_restricted(series, sweep["data5"]) for series in main]
     page = Page(
         "Veelken 2009",
         """S. Veelken, *A New Relaxation Scheme for Mathematical Programs with Equilibrium Constraints: Theory
@@ -38,22 +42,22 @@ def page(results: Path) -> Page:
         test is that the last relaxed problem's KKT residual and violation, and the norm of min(G, H), are at
         most 1e-8. We take the KKT residual relative to the largest term of the Lagrangian's gradient."""
     )
-    page.table(tables.totals(main, "Algorithm 4.2, Scholtes and the direct NLP"))
-    page.text(tables.ranking(main))
-    limit = min(stored.manifests[name].time_limit for name in ("veelken-4.2", "veelken-4.3"))
-    common = [_within(_restricted(series, sweep["data5"]), limit) for series in main]
+    page.table(tables.totals(common, "Algorithm 4.2, Scholtes and the direct NLP"))
     page.text(
-        f"""The time limits differ, and are too short for the largest problems. So the fair comparison, and
-        that of the profiles, holds all three methods to {limit:g} s on the other {len(common[0].ours)}.
-        {tables.ranking(common)}"""
+        f"""These are the thesis's problems without its {len(large)} largest, and Uno has the options
+        that it has in all our benchmarks. {tables.ranking(common)}"""
     )
+    _profiles(page, "comparison", common)
+    page.table(_restoration(common, early))
+    page.text(
+        "Every run from here on has the second rule, so that no table compares runs under different rules."
+    )
+    page.table(tables.totals(main, "With the largest problems"))
+    page.text(f"{tables.ranking(main)} The time limit is too short for most of the largest problems.")
     types = [[int(row[f"type_{kind}"]) for kind in FAILURE_TYPES] for row in published("veelken_table_4_10")]
     page.table(_failure_types(main, types))
-    _profiles(page, "comparison", common)
-    small = Stored(results, "veelken-restoration")
-    page.table(_restoration(small))
-    _describe_sweep(page, sweep, _within(common[0], stored.manifests["veelken-4.1"].time_limit))
-    page.table(tables.conditions(stored, small))
+    _describe_sweep(page, sweep, _within(early[0], other_rule.manifests["veelken-4.1"].time_limit))
+    page.table(tables.conditions(own_rule, other_rule))
     page.heading("The feasible sets")
     page.figure(
         "feasible-sets", feasible_sets.draw(feasible_sets.panels("direct", "scholtes", "steffensen-ulbrich"))
@@ -84,12 +88,12 @@ def _is_small(residual: float | None) -> bool:
     return residual is not None and residual <= _TOLERANCE
 
 
-def _method(stored: Stored, method: str) -> Series:
+def _method(stored: Stored, method: str, without: Container[str] = ()) -> Series:
     theirs = [
         published_row(record, SOLVED if record["solved"] == "1" else "failed")
         for record in published("veelken_tables_a2_a4", method=method)
     ]
-    return stored.series(*_METHODS[method], theirs)
+    return stored.series(*_METHODS[method], [row for row in theirs if row.problem not in without])
 
 
 def _sweep(stored: Stored) -> dict[str, Series]:
@@ -148,23 +152,22 @@ def _profiles(page: Page, name: str, compared: Sequence[Series]) -> None:
     page.figure_row(name, iteration_profiles({"published": theirs, "ours": ours}))
 
 
-def _restoration(stored: Stored) -> Table:
-    rows: list[list[Cell]] = []
-    for rule, waits in (
-        ("when the linearised constraints are feasible", True),
-        ("as soon as the filter allows", False),
-    ):
-        runs = [
-            stored.series(*method, solver={_RESTORATION: waits}).ours.values() for method in _METHODS.values()
-        ]
-        rows.append([rule, *(f"{sum(map(is_solved, each))} of {len(each)}" for each in runs)])
-    note = f"""Restoration is the phase in which filter SQP only seeks feasibility. Uno's option
-    `{_RESTORATION}` says when it ends. The first rule is Uno's own, and holds in all our other experiments.
-    The second holds for every method on this page, and was chosen on the thesis's problems. Here both are
-    tried on all MacMPEC problems of up to 100 variables, with default settings, no time-outs and our
-    verdict."""
-    header = ["restoration ends", *(label for label, _ in _METHODS.values())]
-    return Table("restoration", "The same comparison on the small problems", header, rows, note)
+def _restoration(own: Sequence[Series], early: Sequence[Series]) -> Table:
+    def cell(series: Series) -> str:
+        rows = series.ours.values()
+        late = sum(row.status == "time-limit" for row in rows)
+        return f"{sum(row.claimed for row in rows)} / {sum(map(is_solved, rows))} ({late})"
+
+    rows: list[list[Cell]] = [
+        ["when the linearised constraints are feasible", *map(cell, own)],
+        ["as soon as the filter allows", *map(cell, early)],
+    ]
+    note = f"""Passes by the thesis's test / solved by our verdict (time-outs), of {len(own[0].ours)}
+    problems. Restoration is the phase in which filter SQP only seeks feasibility. Uno's option
+    `{_RESTORATION}` says when it ends, and nothing else differs between the rows. The first rule is Uno's
+    own. The second was chosen on the thesis's problems."""
+    header = ["restoration ends", *(series.label for series in own)]
+    return Table("restoration", "The same comparison under another rule for restoration", header, rows, note)
 
 
 def _failure_types(compared: Sequence[Series], theirs: list[list[int]]) -> Table:
