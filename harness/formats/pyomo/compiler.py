@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from harness.errors import HarnessError, UnsupportedError
+from harness.formats import notices
 from harness.formats.pyomo.names import name_of, names_of
 from harness.formats.pyomo.pairs import pairs_of
 from harness.formats.pyomo.parts import (
@@ -30,6 +31,8 @@ from harness.problem.mpec import Mpec
 from harness.problem.nlp import Bounds, Nlp
 from harness.problem.tape import Affine, constant_part, is_constant, scaled
 
+_OFF_BOUND = 1e-6  # a value that was fixed where a solver left it may be off by its tolerance
+
 
 def checked_mpec_of(model: pyo.Block, relax_integers: bool = False) -> Mpec:
     """Refuses a model that holds more than `mpec_of` would see."""
@@ -42,7 +45,20 @@ def checked_mpec_of(model: pyo.Block, relax_integers: bool = False) -> Mpec:
                 f"the domain of {name_of(variable)} is neither an interval nor a range of integers; "
                 "--relax-integers treats it as an interval"
             )
+    _warn_of_broken_bounds(model)
     return mpec_of(model)
+
+
+def _warn_of_broken_bounds(model: pyo.Block) -> None:
+    fixed = [variable for variable in variables_of(model) if variable.fixed]
+    values, (lower, upper) = start_of(fixed), _ends(variable.bounds for variable in fixed)
+    broken = np.flatnonzero(np.abs(values - values.clip(lower, upper)) > _OFF_BOUND * (1 + np.abs(values)))
+    if len(broken):
+        first, others = broken[0], f" (and so are {len(broken) - 1} more)" if len(broken) > 1 else ""
+        notices.notify(
+            f"{name_of(fixed[first])} is fixed at {values[first]:g}, outside its bounds {lower[first]:g} and"
+            f" {upper[first]:g}{others}; the value holds, and the bounds do not"
+        )
 
 
 def mpec_of(model: pyo.Block) -> Mpec:
