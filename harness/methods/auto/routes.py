@@ -66,9 +66,17 @@ def by_pass(
 
 
 def by_signs(forms: Forms) -> Route:
-    """Drops complementarity, to see whether the constraints can be met at all."""
+    """Drops complementarity, to see whether the constraints can be met at all.
+
+    The objective can keep a solve from settling, so one that runs out of steps is repeated without it.
+    """
     point = forms.solve_plain(forms.start, forms.box, "signs")
     yield True
+    if point.status == "iteration-limit" and point.violation > _BRANCH_IS_CLEAR and not forms.prefers_solver:
+        run = forms.begin(forms.start, Variant(form="signs"), forms.box, aimless=True)
+        point = forms.advance(run, forms.options.max_iterations, "signs", aimless=True)
+        if point.status == "infeasible":
+            return point
     if point.status != "optimal" and point.violation > _BRANCH_IS_CLEAR:
         point = forms.solve_plain_by_solver(forms.start, forms.box, "signs")
     return point

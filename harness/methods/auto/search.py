@@ -24,6 +24,7 @@ from harness.problem.mpec import Mpec
 # In the ledger's units of work.
 _SEARCH_WORK = 4_500
 _ROUTES_IN_A_SEARCH = 4  # a large problem gets the work of so many first routes
+_SEARCH_ITERATIONS = 600  # or a dense problem, whose iterations are dear, would get only a route or two
 _PART_WORK = 1_000
 _IDLE_BUDGETS = 3  # the work after which parts that bring nothing end the search
 
@@ -103,7 +104,8 @@ class Search:
         ledger, effort, whole = self._ledger, self._method.options.search, self._restated
         if self._stopped is not None:
             return
-        budget = effort * max(_SEARCH_WORK, _ROUTES_IN_A_SEARCH * work_of_route, work)
+        least = max(_SEARCH_WORK, _SEARCH_ITERATIONS * self._forms.pass_work)
+        budget = effort * max(least, _ROUTES_IN_A_SEARCH * work_of_route, work)
         parts = independent_parts(whole.problem)
         if len(parts) < 2:
             Improvement(self._forms, budget, self._random, self._other).run()

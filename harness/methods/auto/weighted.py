@@ -15,6 +15,7 @@ from harness.problem import Vector
 _SOLVES_IN_A_ROUTE = 2.5  # times `max_iterations`
 _PASS_ITERATIONS = 400
 _HEAVY_PASSES = 4  # that end with a weight at its limit, after which a fresh start is the better bet
+_MOST_JAMS, _BETTER = 3, 0.9  # passes in a row that end in a failed step, and no nearer than this share
 _RESUMED_MU = 1e-3
 _STUCK_MU = 1e-4  # below it, a pass that uses a whole stage on one barrier problem is resumed higher up
 _CROSSING_MU, _CROSSING_VIOLATION, _CROSSING_OVERLAP = 2e-5, 1e-3, 1e-2
@@ -30,7 +31,7 @@ def by_weights(
     """Passes that each go on from where the last was stuck. A `Point` must be the end of an earlier pass."""
     point = start if isinstance(start, Point) else None
     first = start.result.x if isinstance(start, Point) else start
-    crossing, heavy = Crossing(forms, first, box), 0
+    crossing, heavy, jams = Crossing(forms, first, box), 0, 0
     left, least = int(_SOLVES_IN_A_ROUTE * forms.options.max_iterations), math.inf
     while True:
         if point is None:
@@ -43,9 +44,10 @@ def by_weights(
         if has_ended or point.outcome is None or point.runs_away or point.infeasibility == math.inf:
             return point
         left, heavy = left - run.iterations - 1, heavy + (point.outcome.weights.max() >= HEAVIEST)
-        if left <= 0 or heavy >= _HEAVY_PASSES:
+        jams = jams + 1 if point.status == "stalled" and point.infeasibility > _BETTER * least else 0
+        if left <= 0 or heavy >= _HEAVY_PASSES or jams >= _MOST_JAMS:
             return point
-        yield point.infeasibility < least
+        yield point.infeasibility < _BETTER * least
         least = min(least, point.infeasibility)
 
 
