@@ -16,7 +16,7 @@ DOCS := $(VENV)/.docs
 FLOORS := $(VENV)/floors
 # The baselines differ by where the collection came from: macmpec or pympcc.
 SOURCE = $$($(BIN)/python -c "from macmpec.files import locate; print(locate(lambda _: None).source)")
-REPORTED := auto benchmark benchmark-full
+REPORTED := auto benchmark mpeclib nosbench small
 
 .PHONY: benchmark benchmark-full profiles reproduce audit regression regression-run baseline test test-floors lint docs clean
 

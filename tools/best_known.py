@@ -18,8 +18,8 @@ from harness.storage.records import SOLVED, RunRow
 from harness.verdict.judge import Judge, Tolerances
 from macmpec import points
 
-# Less than this is rounding, and not worth a new point.
-_RELATIVE_GAIN, _ABSOLUTE_GAIN = 1e-7, 1e-10
+# In the model's own units. A point that has run far away makes its own sizes, and so any error, look small.
+_MOST_ERROR = 1e-7
 
 Line = dict[str, str]  # of the index
 Point = Mapping[str, float | None]
@@ -73,13 +73,17 @@ def _better_point(line: Line, runs: Sequence[Run], judge: Judge) -> Vector | Non
     def cost(x: Vector) -> float:
         return sign_of(line) * judge.residuals(x).objective
 
-    to_beat = np.inf
-    if line["best_known"]:
-        record = sign_of(line) * float(line["best_known"])
-        to_beat = record - _RELATIVE_GAIN * abs(record) - _ABSOLUTE_GAIN
+    def is_record(x: Vector) -> bool:
+        residuals = judge.residuals(x)
+        if not (max(residuals.violation, residuals.complementarity) <= _MOST_ERROR and judge.is_exact(x)):
+            return False
+        beats = not line["best_known"] or judge.standing(x, float(line["best_known"])) == "better"
+        return beats and judge.is_solved(x)
+
+    to_beat = sign_of(line) * float(line["best_known"]) if line["best_known"] else np.inf
     solved = (_vector(run.x, judge) for run in runs if run.row.status == SOLVED)
     better = sorted((x for x in solved if x is not None and cost(x) < to_beat), key=cost)
-    return next((x for x in better if judge.is_exact(x) and judge.is_solved(x)), None)
+    return next(filter(is_record, better), None)
 
 
 def _update_infeasibility(line: Line, rows: Sequence[RunRow]) -> None:

@@ -3,15 +3,15 @@
 python -m tools.doc_tables
 
 A table stands between the lines `<!-- table: NAME -->` and `<!-- end -->`. Absent results are left out, as
-are those of the three collections that an older verdict judged. A table with no results stays empty.
+are those that an older verdict judged. A table with no results stays empty.
 """
 
-import math
 import re
 import sys
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -19,14 +19,18 @@ from harness.api import tell
 from harness.errors import HarnessError, unknown_name
 from harness.reporting.formats import as_markdown
 from harness.reporting.frames import as_table
-from harness.reporting.means import log_times, shifted_mean, significant
+from harness.reporting.means import differences, log_times, shifted_mean, significant
 from harness.reporting.study import Study, read_study
 from harness.storage.verdicts import older_verdict_note
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"MacMPEC": "auto", "MPECLib": "mpeclib", "NOSBENCH": "nosbench"}  # under results/
-HELD_OUT = ("3CPTF", "986FO", "DSCOB", "SMSPS", "TFPOB")  # NOSBENCH's families that nothing was tuned on
-SIZES = {"Up to 250 variables": 250, "251 to 1,000": 1000, "Above 1,000": math.inf}
+HELD_OUT = ("3CPTF", "986FO", "SMSPS")  # NOSBENCH's families that nothing was tuned on
+REFERENCE = "scholtes/ipopt"
+LARGE = 1000  # variables
+
+_DIFFERENCES = ("more solved", "more at best", "time ratio")
+_TIMED = {"single-pass/qdldl": ("seconds", ""), "auto/ipopt": ("first_seconds", ", to its first answer,")}
 
 _BLOCK = re.compile(r"^<!-- table: (\S+) -->\n(?:(?!<!-- table: ).*\n)*?<!-- end -->$", re.MULTILINE)
 _OPENING = re.compile(r"^ *<!-- *table:", re.MULTILINE)
@@ -45,23 +49,26 @@ class Stored:
         self._results = root / "results"
 
     @cached_property
-    def collections(self) -> Runs:
-        """They stand side by side, so one verdict must have judged them all."""
-        found = {}
-        for title, name in FOLDERS.items():
-            if not (folder := self._results / name).is_dir():
-                continue
-            study = read_study([folder])
-            if note := older_verdict_note(study.rows, folder):
-                tell(f"{title} is left out: {note}")
-            else:
-                found[title] = _runs_of(study)
-        return found
+    def studies(self) -> dict[str, Study]:
+        found = {title: self._study(title, name) for title, name in FOLDERS.items()}
+        return {title: study for title, study in found.items() if study}
 
     @cached_property
-    def full_benchmark(self) -> pd.DataFrame | None:
-        folder = self._results / "benchmark-full"
-        return _runs_of(read_study([folder])) if folder.is_dir() else None
+    def collections(self) -> Runs:
+        return {title: _runs_of(study) for title, study in self.studies.items()}
+
+    @cached_property
+    def small(self) -> Study | None:
+        return self._study("The small problems' run", "small")
+
+    def _study(self, title: str, name: str) -> Study | None:
+        """The tables stand side by side, so one verdict must have judged them all."""
+        if not (folder := self._results / name).is_dir():
+            return None
+        study = read_study([folder])
+        if note := older_verdict_note(study.rows, folder):
+            tell(f"{title} is left out: {note}")
+        return None if note else study
 
 
 def _runs_of(study: Study) -> pd.DataFrame:
@@ -72,7 +79,6 @@ def _runs_of(study: Study) -> pd.DataFrame:
         variables=frame["problem"].map(study.by_problem("variables")),
         log_time=log_times(study),
         time_limit=study.folders[0][1].manifest.time_limit,
-        verdict=max(row.verdict for row in study.rows),
     )
     return runs[~runs["absent"]]
 
@@ -117,28 +123,84 @@ def _in_full(title: str, stored: Stored) -> str:
         "Time-outs": runs["timed_out"],
     }
     counts = pd.DataFrame(marks).astype(int).groupby(runs["method"], sort=False).sum()
-    by_method = runs.groupby("method", sort=False)
-    counts["Total seconds"] = by_method["seconds"].sum().round(1)
-    counts["Mean seconds"] = pd.Series(shifted_mean(by_method["log_time"].mean())).map(significant)
+    counts["Total seconds"] = runs.groupby("method", sort=False)["seconds"].sum().round(1)
+    counts["Mean seconds"] = _mean_seconds(runs)
     scope = f"{runs['problem'].nunique()} problems of {title}, with {runs['time_limit'].max():g} s for a run."
-    return f"{_markdown(counts)}\n\n{scope} Each line covers the problems that its method was run on."
+    return f"{_markdown(counts)}\n\n{scope}"
 
 
-def _by_size(stored: Stored) -> str:
-    if (runs := stored.full_benchmark) is None:
+def _small(stored: Stored) -> str:
+    if stored.small is None:
         return ""
-    sizes = pd.cut(runs["variables"], [-1, *SIZES.values()], labels=list(SIZES))
-    parts = {size: sizes == size for size in SIZES} | {"All": pd.Series(True, runs.index)}
+    runs = _runs_of(stored.small)
+    parts = {title: runs["collection"] == title.lower() for title in FOLDERS} | {"All": runs["planned"]}
     marks = {
-        f"{size}, of {runs.loc[inside, 'problem'].nunique()}": runs["solved"] & inside
-        for size, inside in parts.items()
+        f"{title}, of {runs.loc[inside, 'problem'].nunique()}": runs["solved"] & inside
+        for title, inside in parts.items()
     }
-    marks |= {"At best or better": runs["best"], "Time-outs": runs["timed_out"]}
+    marks |= {
+        "At best or better": runs["best"],
+        "False successes": runs["false_success"],
+        "Time-outs": runs["timed_out"],
+    }
     counts = pd.DataFrame(marks).groupby(runs["method"], sort=False).sum()
-    scope = (
-        f"with {runs['time_limit'].max():g} s for a run, by version {runs['verdict'].max()} of the verdict"
+    counts["Mean seconds"] = _mean_seconds(runs)
+    return f"{_markdown(counts)}\n\nThe problems solved, with {runs['time_limit'].max():g} s for a run."
+
+
+def _mean_seconds(runs: pd.DataFrame) -> pd.Series:
+    return pd.Series(shifted_mean(runs.groupby("method", sort=False)["log_time"].mean())).map(significant)
+
+
+def _against_reference(studies: Mapping[str, Study]) -> str:
+    """Each method's lead over the reference, with its bootstrap interval."""
+    lines = []
+    for title, study in studies.items():
+        found = differences(study, len(study.curves), against=REFERENCE)
+        for line in found.to_dict("records"):
+            cells = {name.capitalize(): _with_interval(line, name) for name in _DIFFERENCES}
+            lines.append({"Method": line["method"] + (title and f" on {title}")} | cells)
+    if not lines:
+        return ""
+    note = (
+        f"Each method against {REFERENCE}: how many more problems it solves, how many more at the best known"
+        " value, and the ratio of their mean seconds. In brackets is a 95% interval from resampling the"
+        " problems."
     )
-    return f"{_markdown(counts)}\n\nThe problems solved, {scope}. The totals include infeasible problems."
+    return f"{_markdown(pd.DataFrame(lines).set_index('Method'))}\n\n{note}"
+
+
+def _with_interval(line: Mapping[Any, Any], name: str) -> str:
+    if pd.isna(line.get(name)):
+        return ""
+    return f"{line[name]:g} ({line[f'{name}, low']:g} to {line[f'{name}, high']:g})"
+
+
+def _speed(stored: Stored) -> str:
+    parts = dict(stored.collections)
+    if "NOSBENCH" in parts:
+        runs = parts["NOSBENCH"]
+        parts[f"NOSBENCH above {LARGE:,} variables"] = runs[runs["variables"] > LARGE]
+    lines = {}
+    for title, runs in parts.items():
+        solved = runs[runs["solved"]].set_index("problem")
+        reference = solved.loc[solved["method"] == REFERENCE, "seconds"]
+        for method, (column, words) in _TIMED.items():
+            both = pd.concat([solved.loc[solved["method"] == method, column], reference], axis=1).dropna()
+            if len(both):
+                own, theirs = both.sum()
+                lines[f"{method}{words} on {title}"] = [
+                    len(both),
+                    round(own, 1),
+                    round(theirs, 1),
+                    round(own / theirs, 2),
+                ]
+    if not lines:
+        return ""
+    table = pd.DataFrame.from_dict(
+        lines, "index", columns=["Both solve", "Seconds", f"Seconds of {REFERENCE}", "Ratio"]
+    )
+    return f"{_markdown(table)}\n\nThe seconds are summed over the problems that both methods solve."
 
 
 def _markdown(by_method: pd.DataFrame) -> str:
@@ -149,7 +211,10 @@ TABLES: dict[str, Callable[[Stored], str]] = {
     "collections": lambda stored: _side_by_side(stored.collections),
     **{title.lower(): partial(_in_full, title) for title in FOLDERS},
     "nosbench-held-out": _held_out,
-    "benchmark-full": _by_size,
+    "leads": lambda stored: _against_reference(stored.studies),
+    "speed": _speed,
+    "small": _small,
+    "small-leads": lambda stored: _against_reference({"": stored.small} if stored.small else {}),
 }
 
 

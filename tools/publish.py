@@ -1,6 +1,6 @@
 """Copy a results folder in a size fit to commit: every row, but no logs, and long traces thinned.
 
-python -m tools.publish out/results/benchmark-full results/benchmark-full --points solved --methods auto
+python -m tools.publish out/results/nosbench results/nosbench --points solved --methods auto
 
 Points are packed exactly, so `mpec rejudge` can check the copy. It also restores large problems' multipliers.
 """

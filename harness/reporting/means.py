@@ -1,6 +1,6 @@
 """Shifted geometric means of time, and bootstrap intervals for the differences between methods."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
@@ -39,8 +39,11 @@ def significant(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def differences(study: Study, most: int) -> pd.DataFrame:
-    """Each pair among the `most` leading methods, with percentile intervals from resampling the problems."""
+def differences(study: Study, most: int, against: str | None = None) -> pd.DataFrame:
+    """Each pair among the `most` leading methods, with percentile intervals from resampling the problems.
+
+    With the label `against`, the pairs are each other method and that one.
+    """
     curves = study.ranked[:most]
     runs = study.frame.assign(log_time=log_times(study), count=1)
     measures = ["solved", "best", "log_time", "count", "timed_out"]
@@ -51,8 +54,9 @@ def differences(study: Study, most: int) -> pd.DataFrame:
     solved, best, log_time, count, timed_out = _resampled_totals(by_problem).T
     seconds = shifted_mean(log_time / count)
 
-    rows = []
-    for one, other in combinations(range(len(curves)), 2):
+    rows, ranks = [], range(len(curves))
+    chosen = [(one, other) for one, other in permutations(ranks, 2) if curves[other].label == against]
+    for one, other in combinations(ranks, 2) if against is None else chosen:
         row = {"method": curves[one].label, "against": curves[other].label}
         row |= _estimate("more solved", solved[one] - solved[other])
         row["time-outs"] = f"{timed_out[one, 0]:.0f} to {timed_out[other, 0]:.0f}"

@@ -39,8 +39,8 @@ def table(tmp_path, write):
         row("r", "b", "solved", 1.0, standing="at"),
     ]
     nosbench = [
-        row("nosbench:DSCOB_1", "c", "solved", 1.0, family="DSCOB"),
-        row("nosbench:TFPOB_1", "c", "time-limit", 15.0, family="TFPOB"),
+        row("nosbench:3CPTF_1", "c", "solved", 1.0, family="3CPTF"),
+        row("nosbench:SMSPS_1", "c", "time-limit", 15.0, family="SMSPS"),
         row("nosbench:CPWF_1", "c", "crash", 1.0, family="CPWF"),
         row("nosbench:CPWF_1", "a", "solved", 1.0, family="CPWF"),
     ]
@@ -80,19 +80,36 @@ def test_the_held_out_families_stand_apart(table):
     assert table("nosbench-held-out")[1:-1] == ["| a/s |  | 1 of 1 |", "| c/s | 1 of 2 (1) | 0 of 1 |"]
 
 
-def test_the_full_benchmark_is_split_by_size_and_names_its_verdict(table, tmp_path):
-    assert table("benchmark-full") == []
+def test_the_small_problems_are_split_by_collection(table, tmp_path):
+    assert table("small") == []
     rows = [
-        row("p", "a", "solved", 1.0, verdict=1, variables=250, standing="at"),
-        row("q", "a", "solved", 1.0, verdict=1, variables=251),
-        row("r", "a", "infeasible", 1.0, verdict=1, variables=1000),
-        row("s", "a", "time-limit", 15.0, verdict=1, variables=1001),
+        row("bard1", "a", "solved", 1.0, standing="at", collection="macmpec"),
+        row("mpeclib:q", "a", "solved", 1.0),
+        row("nosbench:r", "a", "time-limit", 15.0),
     ]
-    store(tmp_path / "results" / "benchmark-full", rows)
-    header, counts, note = table("benchmark-full")
-    assert "250 variables, of 1 | 251 to 1,000, of 2 | Above 1,000, of 1 | All, of 4 |" in header
-    assert counts == "| a/s | 1 | 1 | 0 | 2 | 1 | 1 |"
-    assert "version 1 of the verdict" in note
+    store(tmp_path / "results" / "small", rows)
+    header, counts, _ = table("small")
+    assert "MacMPEC, of 1 | MPECLib, of 1 | NOSBENCH, of 1 | All, of 3 |" in header
+    assert counts == "| a/s | 1 | 1 | 0 | 2 | 1 | 0 | 1 | 3 |"
+
+
+def test_speed_is_compared_where_both_solve(table, monkeypatch):
+    monkeypatch.setattr(doc_tables, "REFERENCE", "a/s")
+    monkeypatch.setattr(doc_tables, "_TIMED", {"a/s": ("seconds", ""), "b/s": ("seconds", "")})
+    assert table("speed")[1:-1] == [
+        "| a/s on MacMPEC | 2 | 8 | 8 | 1 |",
+        "| a/s on NOSBENCH | 1 | 1 | 1 | 1 |",
+    ]
+
+
+def test_a_lead_is_over_the_reference_whichever_ranks_first(table, tmp_path, monkeypatch):
+    """Both problems are alike, so no resample differs. Shifted by 1 s, b's two failures cost 15 s each."""
+    monkeypatch.setattr(doc_tables, "REFERENCE", "a/s")
+    outcomes = [("a", "solved", 3.0), ("b", "crash", 1.0)]
+    store(tmp_path / "results" / "small", [row(name, *outcome) for name in "pq" for outcome in outcomes])
+    line = table("small-leads")[1]
+    assert line.startswith("| b/s | -2 (-2 to -2) |")
+    assert line.endswith("| 5 (5 to 5) |")
 
 
 def test_a_table_is_empty_without_results_under_the_present_verdict(table, tmp_path, capsys):

@@ -29,9 +29,9 @@ SOLVED = RunRow(
 
 @pytest.fixture
 def audited(tmp_path):
-    def run(row, x, listed="5"):
+    def run(row, x, listed="5", record=8):
         (tmp_path / "index.csv").write_text(
-            f"name,sense,listed,best_known,proof,bound\ne7,min,{listed},8,local,\n"
+            f"name,sense,listed,best_known,proof,bound\ne7,min,{listed},{record},local,\n"
         )
         (tmp_path / "points.json.gz").write_bytes(gzip.compress(b'{"e7": {"x1": 0, "x2": 0}}'))
         (tmp_path / "page.md").write_text("# Ours\n")
@@ -62,6 +62,11 @@ def test_a_loose_or_refuted_bound_proves_nothing_global(audited, bound, heading)
 @pytest.mark.parametrize("x", [{"x1": 2.0, "x2": -5e-7}, {"x1": 1.0, "x2": 0.0}, {"x1": 2.0}])
 def test_a_row_is_not_believed_without_its_point(audited, x):
     assert audited(SOLVED, x)[0] == ("8", "local", {"x1": 0, "x2": 0})
+
+
+def test_a_gain_within_the_tolerance_of_standings_is_no_record(audited):
+    assert audited(SOLVED, OPTIMUM, record=4.0001)[0] == ("4.0001", "local", {"x1": 0, "x2": 0})
+    assert audited(SOLVED, OPTIMUM, record=4.001)[0] == ("4", "local", OPTIMUM)
 
 
 def test_a_bound_that_its_run_does_not_claim_proves_nothing(audited):
