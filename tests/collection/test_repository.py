@@ -67,7 +67,11 @@ def test_a_download_goes_on_where_it_stopped(host, mpec):
     assert sorted(host.requests) == ["/AA_1.json", "/BB_2.json"]
 
 
-@pytest.mark.parametrize("damage", [b"", gzip.compress(b"another"), gzip.compress(FILES["AA_1.json"])[:-9]])
+@pytest.mark.parametrize(
+    "damage",
+    [b"", gzip.compress(b"another"), gzip.compress(FILES["AA_1.json"])[:-9]],
+    ids=["empty", "other content", "cut short"],
+)
 def test_a_damaged_cache_is_repaired(cache, damage):
     chosen("nosbench:AA_1")
     (cache / "AA_1.json.gz").write_bytes(damage)
