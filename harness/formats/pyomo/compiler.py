@@ -39,18 +39,18 @@ def checked_mpec_of(model: pyo.Block, relax_integers: bool = False) -> Mpec:
     refuse_unknown_components(model)
     if relax_integers:
         make_continuous(model)
-    for variable in variables_of(model):
+    variables = variables_of(model)
+    for variable in variables:
         if not (variable.is_continuous() or variable.fixed or variable.is_integer()):
             raise UnsupportedError(
                 f"the domain of {name_of(variable)} is neither an interval nor a range of integers; "
                 "--relax-integers treats it as an interval"
             )
-    _warn_of_broken_bounds(model)
+    _warn_of_broken_bounds([variable for variable in variables if variable.fixed])
     return mpec_of(model)
 
 
-def _warn_of_broken_bounds(model: pyo.Block) -> None:
-    fixed = [variable for variable in variables_of(model) if variable.fixed]
+def _warn_of_broken_bounds(fixed: list[Any]) -> None:
     values, (lower, upper) = start_of(fixed), _ends(variable.bounds for variable in fixed)
     broken = np.flatnonzero(np.abs(values - values.clip(lower, upper)) > _OFF_BOUND * (1 + np.abs(values)))
     if len(broken):
