@@ -6,7 +6,6 @@ from dataclasses import replace
 from harness.methods.auto.forms import Forms
 from harness.methods.auto.point import Point
 from harness.methods.auto.routes import HOPELESS, STAGE_ITERATIONS, Crossing, Route, by_pass
-from harness.methods.auto.sides import Box
 from harness.methods.single_pass.run import Run
 from harness.methods.single_pass.settings import WEIGHTED, Variant
 from harness.methods.single_pass.weighing import HEAVIEST
@@ -25,20 +24,18 @@ _SOLVED = 1e-6
 _MOST_STALLS = 2
 
 
-def by_weights(
-    forms: Forms, start: Vector | Point, box: Box | None = None, variant: Variant = WEIGHTED
-) -> Route:
+def by_weights(forms: Forms, start: Vector | Point, variant: Variant = WEIGHTED) -> Route:
     """Passes that each go on from where the last was stuck. A `Point` must be the end of an earlier pass."""
     point = start if isinstance(start, Point) else None
     first = start.result.x if isinstance(start, Point) else start
-    crossing, heavy, jams = Crossing(forms, first, box), 0, 0
+    crossing, heavy, jams = Crossing(forms, first, None), 0, 0
     left, least = int(_SOLVES_IN_A_ROUTE * forms.options.max_iterations), math.inf
     while True:
         if point is None:
-            run = forms.begin(first, variant, crossing.box)
+            run = forms.begin(first, variant, forms.box)
         else:
             run = forms.begin(
-                point.result.x, replace(variant, mu=_RESUMED_MU, warm=True), crossing.box, point.outcome
+                point.result.x, replace(variant, mu=_RESUMED_MU, warm=True), forms.box, point.outcome
             )
         point, has_ended = _one_pass(forms, run, crossing, min(left, _PASS_ITERATIONS))
         if has_ended or point.outcome is None or point.runs_away or point.infeasibility == math.inf:
@@ -51,10 +48,10 @@ def by_weights(
         least = min(least, point.infeasibility)
 
 
-def by_repaired_pass(forms: Forms, start: Vector, variant: Variant, box: Box | None = None) -> Route:
+def by_repaired_pass(forms: Forms, start: Vector, variant: Variant) -> Route:
     """A pass, and then weights if it stalls or fails at a point that is still of interest."""
     trail: list[Point] = []
-    route, stalls = by_pass(forms, start, variant, box, trail=trail), 0
+    route, stalls = by_pass(forms, start, variant, trail=trail), 0
     try:
         while stalls < _MOST_STALLS:
             stalls = 0 if next(route) else stalls + 1
@@ -64,7 +61,7 @@ def by_repaired_pass(forms: Forms, start: Vector, variant: Variant, box: Box | N
             return ending.value
     if not can_be_repaired(forms, trail[-1]):
         return trail[-1]
-    return (yield from by_weights(forms, trail[-1], box))
+    return (yield from by_weights(forms, trail[-1]))
 
 
 def can_be_repaired(forms: Forms, point: Point) -> bool:
